@@ -16,11 +16,11 @@ import qwoa_backends as qb
 import qwoa_compile as qc
 from benchmarks import peers
 from benchmarks.markdown import table
-from qwoa_backends.fidelity import success_probability
-from qwoa_compile.circuits.encoding import Encoding
-from qwoa_compile.circuits.preparation import preparation
-from qwoa_compile.circuits.walks import walk
-from qwoa_compile.ir.space import Space
+from qwoa_backends.circuit.fidelity import success_probability
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.mixers.walks import walk
+from qwoa_compile.gates.preparation.plan import preparation
+from qwoa_compile.ir.spaces import Permutations
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -117,7 +117,7 @@ def blocks() -> str:
     starts = [
         [
             f"{name}, ours",
-            *(preparation(Space.of_permutations(n), Encoding(name, n)).counts().two_qubit for n in lengths),
+            *(preparation(Permutations(n), Encoding(name, n)).counts().two_qubit for n in lengths),
         ]
         for name in ("binary", "one-hot")
     ]

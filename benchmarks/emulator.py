@@ -7,8 +7,8 @@ import numpy as np
 import qwoa_backends as qb
 import qwoa_compile as qc
 from benchmarks.markdown import table
-from qwoa_backends.emulator import method_for
-from qwoa_backends.fidelity import success_probability
+from qwoa_backends.circuit.fidelity import success_probability
+from qwoa_backends.execution.emulator import method_for
 from qwoa_compile.ir.objective import evaluate
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"

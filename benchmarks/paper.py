@@ -9,9 +9,9 @@ import numpy as np
 
 import qwoa_compile as qc
 from benchmarks.markdown import table
+from qwoa_cli.report.distributions import distributions
+from qwoa_cli.report.plots import amplification_plot
 from qwoa_compile.files import write_atomically
-from qwoa_estimates.report.distributions import distributions
-from qwoa_estimates.report.plots import amplification_plot
 
 ROOT = Path(__file__).resolve().parent.parent
 

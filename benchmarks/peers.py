@@ -3,15 +3,16 @@
 import math
 from typing import NamedTuple
 
-from qwoa_backends.compiled import CompiledCircuit, Placed, Segment
-from qwoa_backends.formats.tket_circuits import TKET_TYPES
-from qwoa_backends.native import rebase
+from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.circuit.formats.tket_circuits import TKET_TYPES
+from qwoa_backends.circuit.placed import Placed, Segment
+from qwoa_backends.compiler.rebase import rebase
 from qwoa_backends.targets.target import Target
-from qwoa_compile.circuits.block import Claim, Step
-from qwoa_compile.circuits.counts import depths
-from qwoa_compile.circuits.lowering import lower
-from qwoa_compile.circuits.ops import Op, as_rotation, cx, expand, gate, rotation
-from qwoa_compile.circuits.walks import BitWalk
+from qwoa_compile.gates.elements.block import Claim, Step
+from qwoa_compile.gates.elements.counts import depths
+from qwoa_compile.gates.elements.ops import Op, as_rotation, cx, expand, gate, rotation
+from qwoa_compile.gates.mixers.walks import BitWalk
+from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.program import Program
 from qwoa_compile.options import CircuitOptions
 

@@ -14,10 +14,10 @@ from qiskit.synthesis import synth_integer_comparator_2s, synth_qft_full
 from scipy.linalg import hadamard
 
 from benchmarks.peers import to_qiskit
-from qwoa_compile.circuits.encoding import Encoding
-from qwoa_compile.circuits.lowering import lower
-from qwoa_compile.circuits.ops import expand
-from qwoa_compile.circuits.parities import Polynomial, add_to, bit_value, multiply, set_bits
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.elements.ops import expand
+from qwoa_compile.gates.elements.parities import Polynomial, add_to, bit_value, multiply, set_bits
+from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.objective import Term
 from qwoa_compile.ir.program import Program
 from qwoa_compile.ir.tables import Table

@@ -15,7 +15,7 @@ from qwoa_cli.sample_output import SampleOutput
 from qwoa_compile.errors import InputError, QwoaError
 
 if TYPE_CHECKING:
-    from qwoa_backends.cloud.plan import Plan
+    from qwoa_backends.execution.braket.plan import Plan
 
 
 def _braket(*flags: str, help: str, metavar: str | None = None) -> Any:
@@ -35,8 +35,8 @@ class BraketFlags:
     def check(self, backend: str) -> None:
         """Refuse what needs no file and no network to refuse."""
         if backend == "braket":
-            from qwoa_backends.cloud.addresses import chosen_destination
-            from qwoa_backends.cloud.pricing import checked_limit
+            from qwoa_backends.execution.braket.addresses import chosen_destination
+            from qwoa_backends.execution.braket.pricing import checked_limit
 
             chosen_destination(self.s3)
             checked_limit(self.max_cost or 0)
@@ -63,7 +63,7 @@ class BraketFlags:
 
 
 def _show_plan(plan: "Plan") -> None:
-    from qwoa_backends.cloud.pricing import dollars
+    from qwoa_backends.execution.braket.pricing import dollars
 
     record, device = plan.record, plan.device
     estimate = "about " if device.minute_price else ""
@@ -87,7 +87,7 @@ def _show_plan(plan: "Plan") -> None:
 def _show_requests(plan: "Plan", as_json: bool) -> None:
     if as_json:
         price = {"shots": plan.record.shots, "cost_usd": plan.cost, "requests": plan.requests}
-        print_json(program_facts(plan.circuit.program) | circuit_facts(plan.circuit) | price)
+        print_json(program_facts(plan.circuit.require_program("run")) | circuit_facts(plan.circuit) | price)
     else:
         for request in plan.requests:
             print(json.dumps(request, indent=2))
@@ -97,7 +97,7 @@ def _show_requests(plan: "Plan", as_json: bool) -> None:
 
 def _ask(plan: "Plan") -> float:
     """The limit that the user agrees to."""
-    from qwoa_backends.cloud.pricing import dollars
+    from qwoa_backends.execution.braket.pricing import dollars
 
     amount = dollars(plan.ample_limit)
     if not (sys.stdin and sys.stdin.isatty()):

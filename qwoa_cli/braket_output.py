@@ -11,11 +11,11 @@ from qwoa_cli.sample_output import SampleOutput
 from qwoa_compile.errors import InputError, QwoaError
 
 if TYPE_CHECKING:
-    from qwoa_backends.cloud.run import BraketRun
+    from qwoa_backends.execution.braket.run import BraketRun
 
 
 def run_facts(run: "BraketRun") -> dict[str, Any]:
-    from qwoa_backends.cloud.addresses import short_name
+    from qwoa_backends.execution.braket.addresses import short_name
 
     record = run.record
     return {"run": run.id, "status": run.status, "target": short_name(record.device), "cost_usd": record.cost}
@@ -30,7 +30,7 @@ def run_details(run: "BraketRun") -> dict[str, Any]:
 @contextmanager
 def resumable(name: str) -> Iterator[None]:
     """Answer Ctrl-C with the way back."""
-    from qwoa_backends.cloud.catalogue import open_run
+    from qwoa_backends.execution.braket.catalogue import open_run
 
     try:
         yield

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qwoa_backends.compiled import CompiledCircuit
+    from qwoa_backends.circuit.compiled import CompiledCircuit
 
 
 def circuit_facts(circuit: "CompiledCircuit") -> dict[str, Any]:
-    from qwoa_backends.fidelity import success_probability
+    from qwoa_backends.circuit.fidelity import success_probability
 
     return {
         "target": circuit.target.name,
@@ -23,9 +23,9 @@ def circuit_facts(circuit: "CompiledCircuit") -> dict[str, Any]:
 
 def mixer_facts(circuit: "CompiledCircuit", thorough: bool = False) -> dict[str, Any]:
     """For permutations, how far the state is from the exact walk's: a bound, and the distance if it is cheap."""
-    from qwoa_compile.circuits.lowering import lower
+    from qwoa_compile.gates.plan import lower
 
-    program, options = circuit.program, circuit.options
+    program, options = circuit.require_program("describe"), circuit.options
     if not program.space.permutations:
         return {}
     from qwoa_compile.simulation.trotter import trotter_distance

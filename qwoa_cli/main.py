@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from qwoa_cli import flag_names
 from qwoa_cli.groups import with_option_groups
 from qwoa_compile.errors import InputError, QwoaError
 
@@ -33,7 +34,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in COMMANDS:
-    app.command(_name)(with_option_groups(import_module(f"qwoa_cli.commands.{_name}").command))
+    _command = with_option_groups(import_module(f"qwoa_cli.commands.{_name}").command)
+    flag_names.register(_name, app.command(_name)(_command))
 
 
 def _show_version(asked: bool) -> None:
@@ -71,7 +73,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _fail(message: str, status: int) -> None:
-    from qwoa_cli.output import printable
+    from qwoa_cli.output import note
 
-    print(f"Error: {printable(message)}", file=sys.stderr)
+    note(f"Error: {message}")
     sys.exit(status)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.options import CircuitOptions, Construction, EncodingName, Goal, Mixer
+from qwoa_compile.options import CircuitOptions, Construction, EncodingName, Goal, Mixer, Optimizer
 
 if TYPE_CHECKING:
-    from qwoa_backends.compiled import CompiledCircuit
+    from qwoa_backends.circuit.compiled import CompiledCircuit
     from qwoa_backends.targets.loading import TargetLike
     from qwoa_compile.ir.program import Program
 
@@ -46,6 +46,7 @@ class CircuitFlags:
     trotter_order: Annotated[int, _circuit(help="1 or 2.")] = 1
     epsilon: Annotated[float, _circuit(help="The lcu mixer's error bound for the whole program.")] = 1e-3
     optimize: Annotated[Goal, _circuit(help="What to keep low: two-qubit gates, or their depth.")] = "gates"
+    optimizer: Annotated[Optimizer, _circuit(help="Whose passes and routing to use: ours, or pytket's.")] = "qwoa"
     level: Annotated[int, _circuit("-O", help="0: exactly what the formulas count. 1: optimise. 2: search longer.")] = 1
 
     def options(self) -> CircuitOptions:
@@ -57,10 +58,11 @@ class CircuitFlags:
             trotter_order=self.trotter_order,
             epsilon=self.epsilon,
             optimize=self.optimize,
+            optimizer=self.optimizer,
         )
 
     def compile(self, program: "Program", target: "TargetLike", seed: int) -> "CompiledCircuit":
-        from qwoa_backends.compiler import compile_program
+        from qwoa_backends.compiler.pipeline import compile_program
         from qwoa_cli.output import progress_bars
 
         with progress_bars() as progress:

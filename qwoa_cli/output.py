@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from qwoa_cli.flag_names import with_flags
 from qwoa_compile.progress import Progress, silent
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -31,7 +32,7 @@ def cell(value: Any) -> str:
 
 def note(message: str) -> None:
     """Tell the user something on standard error, which keeps standard output for the result."""
-    print(printable(message), file=sys.stderr)
+    print(printable(with_flags(message)), file=sys.stderr)
 
 
 def print_json(document: Mapping[str, Any]) -> None:

@@ -21,7 +21,7 @@ def command_line() -> str:
 def save_report(path: str | None, program: "Program", command: str | None = None, **details: Any) -> None:
     """Write the report if one was asked for. `details` go to `write_report`, and `command` defaults to this one."""
     if path is not None:
-        from qwoa_estimates.report.page import write_report
+        from qwoa_cli.report.page import write_report
 
         write_report(path, program, command=command or command_line(), **details)
         note(f"Wrote the report to {path}.")

@@ -12,7 +12,7 @@ from qwoa_cli.program_flags import program_facts
 from qwoa_cli.report_option import ReportFile, save_report
 
 if TYPE_CHECKING:
-    from qwoa_backends.rounds import RoundResult, Sampled
+    from qwoa_backends.execution.rounds import RoundResult, Sampled
 
 
 @dataclass(frozen=True)

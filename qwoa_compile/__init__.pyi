@@ -1,4 +1,3 @@
-from .circuits.cirq_gates import to_cirq as to_cirq
 from .diagnostics.diagnosis import diagnose as diagnose
 from .errors import InputError as InputError
 from .errors import QwoaError as QwoaError
@@ -6,6 +5,7 @@ from .ir.program import Problem as Problem
 from .ir.program import Program as Program
 from .ir.program import make_program as make_program
 from .ir.storage import save_program as save_program
+from .lowering import to_cirq as to_cirq
 from .options import CircuitOptions as CircuitOptions
 from .problems.assignment import quadratic_assignment as quadratic_assignment
 from .problems.assignment import travelling_salesman as travelling_salesman

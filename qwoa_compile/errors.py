@@ -1,4 +1,8 @@
-"""The errors users are meant to see. A message says what is wrong, where, and what to do next."""
+"""The errors users are meant to see. A message says what is wrong, where, and what to do next.
+
+Messages name Python arguments and functions in backticks, as in `encoding='binary'` and `simulate()`. The command line
+rewrites those as its flags and commands.
+"""
 
 
 class QwoaError(Exception):

@@ -10,6 +10,7 @@ EncodingName = Literal["binary", "one-hot"]
 Construction = Literal["best", "paper"]
 Mixer = Literal["trotter", "lcu"]
 Goal = Literal["gates", "depth"]
+Optimizer = Literal["qwoa", "pytket"]
 
 MIN_EPSILON = 1e-9
 
@@ -29,6 +30,7 @@ class CircuitOptions:
     trotter_order: int = 1
     epsilon: float = 1e-3
     optimize: Goal = "gates"
+    optimizer: Optimizer = "qwoa"
 
     def __post_init__(self) -> None:
         choices = {
@@ -36,6 +38,7 @@ class CircuitOptions:
             "construction": get_args(Construction),
             "mixer": get_args(Mixer),
             "optimize": get_args(Goal),
+            "optimizer": get_args(Optimizer),
             "trotter_order": (1, 2),
         }
         for name, allowed in choices.items():

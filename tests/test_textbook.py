@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from qwoa_compile.circuits.encoding import Encoding
+from qwoa_compile.gates.elements.encoding import Encoding
 from tests import instances
 from tests.reference import code, distance, exact_state, solutions
 

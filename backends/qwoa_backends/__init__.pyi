@@ -1,9 +1,9 @@
-from .cloud.catalogue import list_runs as list_runs
-from .cloud.catalogue import open_run as open_run
-from .cloud.plan import plan_run as plan_run
-from .compiler import compile_program as compile_program
-from .formats.export import emit as emit
-from .local_runs import run_locally as run_locally
-from .sampling import run as run
+from .circuit.formats.export import emit as emit
+from .compiler.pipeline import compile_program as compile_program
+from .execution.braket.catalogue import list_runs as list_runs
+from .execution.braket.catalogue import open_run as open_run
+from .execution.braket.plan import plan_run as plan_run
+from .execution.local_runs import run_locally as run_locally
+from .execution.sampling import run as run
 from .targets.loading import load_target as load_target
 from .verification.verdict import verify as verify

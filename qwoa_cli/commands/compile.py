@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qwoa_backends.formats.export import Format
+from qwoa_backends.circuit.formats.export import Format
 from qwoa_cli.circuit_facts import circuit_facts, labelled, mixer_facts
 from qwoa_cli.options import AsJson, CircuitFlags, File, Seed, TargetName
 from qwoa_cli.output import note, print_facts, print_json
@@ -28,11 +28,12 @@ def command(
 ) -> None:
     """Compile a circuit for a target, count it and write it."""
     import qwoa_backends
-    from qwoa_backends.validation import size_warnings
+    from qwoa_backends.circuit.validation import size_warnings
     from qwoa_compile.files import write_atomically
 
     device = qwoa_backends.load_target(target)
-    circuit = circuit_flags.compile(program_flags.program(problem_flags.load(file), seed), device, seed)
+    program = program_flags.program(problem_flags.load(file), seed)
+    circuit = circuit_flags.compile(program, device, seed)
     for warning in size_warnings(circuit):
         note(f"Warning: {warning}")
     text = qwoa_backends.emit(circuit, emit or ("braket" if device.is_device else "qasm3")) if emit or output else None
@@ -43,10 +44,13 @@ def command(
     facts = circuit_facts(circuit) | mixer_facts(circuit)
     if as_json:
         layout = {"registers": circuit.registers, "measured_qubits": circuit.qubits}
-        print_json(program_facts(circuit.program) | facts | layout | ({"circuit": text} if text else {}))
+        print_json(program_facts(program) | facts | layout | ({"circuit": text} if text else {}))
         return
     registers = " ".join(f"[{' '.join(map(str, register))}]" for register in circuit.registers)
-    print_facts(labelled(facts | {"sigma": circuit.program.schedule.sigma, "registers": registers}), stderr=bool(text))
+    print_facts(
+        labelled(facts | {"sigma": program.schedule.sigma, "registers": registers}),
+        stderr=bool(text),
+    )
     if text:
         sys.stdout.write(text)
     elif not output:

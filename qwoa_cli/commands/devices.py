@@ -28,7 +28,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """List the targets, with the date of their figures."""
-    from qwoa_backends.cloud.addresses import SIMULATORS
+    from qwoa_backends.execution.braket.addresses import SIMULATORS
     from qwoa_backends.targets.builtin import DEVICES
     from qwoa_backends.targets.target import TASK_FEE
 
@@ -47,7 +47,7 @@ def command(
 
 
 def _live(folder: Path | None) -> list[dict[str, Any]]:
-    from qwoa_backends.cloud.devices import live_devices
+    from qwoa_backends.execution.braket.devices import live_devices
     from qwoa_compile.files import write_atomically
 
     devices = live_devices(lambda message: note(f"Warning: {message}"))

@@ -37,7 +37,7 @@ def command(
 
 def _list(as_json: bool) -> None:
     from qwoa_backends import list_runs
-    from qwoa_backends.cloud.store import runs_folder
+    from qwoa_backends.execution.braket.store import runs_folder
 
     runs = list_runs(lambda message: note(f"Warning: {message}"))
     rows = [run_facts(run) | {"problem": run.record.problem, "shots": run.record.shots} for run in runs]

@@ -36,9 +36,9 @@ def command(
 ) -> None:
     """Compile, sample and show the best solutions."""
     from qwoa_backends import plan_run, run_locally
-    from qwoa_backends.cloud.addresses import device_arn
-    from qwoa_backends.emulator import method_for
-    from qwoa_backends.local_runs import local_target
+    from qwoa_backends.execution.braket.addresses import device_arn
+    from qwoa_backends.execution.emulator import method_for
+    from qwoa_backends.execution.local_runs import local_target
 
     braket_flags.check(backend)
     device = device_arn(target) if backend == "braket" else local_target(target, backend)

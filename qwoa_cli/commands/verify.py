@@ -33,7 +33,7 @@ def command(
         verdict = verify(circuit, by_blocks=by_blocks, seed=seed, progress=progress)
     facts = circuit_facts(circuit) | mixer_facts(circuit, thorough=True) | asdict(verdict)
     if as_json:
-        print_json(program_facts(circuit.program) | facts)
+        print_json(program_facts(circuit.require_program("describe")) | facts)
     else:
         print_facts(labelled(facts | {name: facts[name] or None for name in ("covered", "not_covered")}))
     if not verdict.ok:

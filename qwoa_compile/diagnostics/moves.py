@@ -7,7 +7,7 @@ import numpy as np
 
 from qwoa_compile._blas import one_blas_thread
 from qwoa_compile.ir.objective import Term, evaluate
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.statistics import affordable_samples
 
 _MAX_CELLS = 2**22

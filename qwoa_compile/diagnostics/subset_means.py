@@ -10,7 +10,7 @@ import numpy as np
 
 from qwoa_compile.diagnostics.moves import at_distance, diameter
 from qwoa_compile.ir.objective import Term, evaluate
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 
 NEIGHBOURS = 16
 _MAX_DISTANCES = 12

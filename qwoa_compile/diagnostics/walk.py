@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 
 # Past this there are too many cycle types to follow. From n=12 to 28 the limit on t is n^(−3/2) times 5.07 to 5.16.
 _MAX_FOLLOWED = 20

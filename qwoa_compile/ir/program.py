@@ -9,7 +9,7 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.objective import Objective, Term, evaluate
 from qwoa_compile.ir.schedule import Angle, Schedule, default_parameters
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.statistics import standard_deviation
 from qwoa_compile.ir.tallies import Tally
 from qwoa_compile.limits import MAX_MAGNITUDE

@@ -5,7 +5,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.limits import MAX_LAYERS, MAX_MAGNITUDE
 
 Angle = Any

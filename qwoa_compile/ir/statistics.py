@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qwoa_compile.ir.objective import Term, evaluate
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import in_dependency_order
 from qwoa_compile.ir.values import all_values

@@ -13,7 +13,7 @@ from qwoa_compile.files import write_atomically
 from qwoa_compile.ir.objective import Constraint, Objective, Term, Weight
 from qwoa_compile.ir.program import About, Problem, Program
 from qwoa_compile.ir.schedule import Angle, Schedule, is_symbolic
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Permutations
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Factor, Lookup, Tally
 from qwoa_compile.limits import MAX_TALLY_BITS
@@ -36,7 +36,7 @@ def program_to_json(program: Program) -> Json:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "about": asdict(program.problem.about),
-        "space": asdict(program.space),
+        "space": {"n": program.space.n, "k": program.space.k, "permutations": program.space.permutations},
         "schedule": {
             "p": schedule.p,
             **{name: _angle_to_json(getattr(schedule, name)) for name in ("gamma", "t", "beta", "sigma")},
@@ -144,7 +144,9 @@ def _program(document: Json) -> Program:
     weights = tuple(Weight(str(n), float(d)) for n, d in (_keys(w, "name default") for w in document["weights"]))
     n, k, permutations = _keys(document["space"], "n k permutations")
     objective = Objective(document["sense"], tuple(terms), weights, tuple(constraints))
-    problem = Problem(Space(n, k, _typed(permutations, bool)), objective, _about(document["about"]))
+    problem = Problem(
+        Permutations(n) if _typed(permutations, bool) else Integers(n, k), objective, _about(document["about"])
+    )
     return Program(problem, _schedule(document["schedule"]), document["penalty"], document["score_penalty"])
 
 

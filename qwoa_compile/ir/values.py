@@ -12,7 +12,7 @@ import numpy as np
 
 from qwoa_compile._blas import one_blas_thread
 from qwoa_compile.ir.objective import Constraint, Term
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Permutations, Space
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Tally
 
@@ -60,7 +60,7 @@ class _Halves:
         self.space = space
         self.cut = cut = space.n // 2 if space.size >= _MIN_SIZE_TO_CUT else 0
         width = space.n - cut
-        tails = Space(width, width if space.permutations else space.k, space.permutations)
+        tails = Permutations(width) if space.permutations else Integers(width, space.k)
         self.shape = (space.size // tails.size, tails.size)
         firsts = space.solutions(np.arange(self.shape[0]) * tails.size)
         self.left = firsts[:, :cut]

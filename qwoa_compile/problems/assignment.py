@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from qwoa_compile.ir.objective import Objective, Term
 from qwoa_compile.ir.program import About, Problem
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Permutations
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.problems.arrays import names_of, square
 
@@ -17,7 +17,7 @@ def quadratic_assignment(flows: ArrayLike, distances: ArrayLike) -> Problem:
     flow = square(flows, "flows")
     distance = square(distances, "distances", len(flow))
     pairs = np.argwhere((flow != 0) & ~np.eye(len(flow), dtype=bool))
-    space = Space.of_permutations(len(flow))
+    space = Permutations(len(flow))
     tables = (Table(pairs, flow[tuple(pairs.T)], distance), Table.each(flow.diagonal(), distance.diagonal()))
     return Problem(space, Objective("min", (Term(tables),)), About("qap"))
 
@@ -26,7 +26,7 @@ def travelling_salesman(distances: ArrayLike, *, names: Sequence[str] | None = N
     """Minimise the length of a closed tour. Variable i is the city visited i-th. Distances may be asymmetric."""
     distance = square(distances, "distances")
     n = len(distance)
-    space = Space.of_permutations(n)
+    space = Permutations(n)
     legs = [(i, (i + 1) % n) for i in range(n) if n > 1]
     # Files often hold a huge placeholder on the diagonal, which no tour uses.
     length = Table(legs, np.ones(len(legs)), distance * ~np.eye(n, dtype=bool))

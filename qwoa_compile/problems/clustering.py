@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from qwoa_compile.ir.objective import Objective, Term
 from qwoa_compile.ir.program import About, Problem
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Lookup, Tally
 from qwoa_compile.limits import MAX_TABLE_ENTRIES, check_limit
@@ -24,7 +24,7 @@ def kmeans(
     from scipy.spatial.distance import pdist
 
     data = numbers(points, "points", (None, None))
-    space = Space(len(data), k)
+    space = Integers(len(data), k)
     n, k = space.n, space.k
     check_limit(k * (n * (n - 1) // 2 + k * k), MAX_TABLE_ENTRIES, "table entries for these points and clusters")
     pairs, gaps = np.transpose(np.triu_indices(n, 1)), pdist(data, "sqeuclidean")

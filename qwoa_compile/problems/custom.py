@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.objective import Constraint, Objective, Sense, Term, Weight
 from qwoa_compile.ir.program import About, Problem
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Permutations, Space
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Tally
 from qwoa_compile.limits import MAX_ARITY, MAX_TALLY_BITS, check_limit
@@ -56,7 +56,9 @@ def custom(
         raise InputError(f"The space is {space!r}. Use integers or permutations.")
     if k is None and space == "integers":
         raise InputError("k is missing. Say how many values a variable takes.")
-    solutions = Space(n, n if k is None else k, space == "permutations")
+    solutions = Permutations(n) if space == "permutations" else Integers(n, n if k is None else k)
+    if k is not None and k != solutions.k:
+        raise InputError(f"Permutations of {n} take {n} values, not k={k}. Leave k out.")
     tables = _tables(solutions, terms, "terms")
     counted = [_counted(solutions, constraint, place) for place, constraint in enumerate(constraints)]
     worse = -1 if sense == "max" else 1

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.objective import Constraint, Objective, Term, Weight, evaluate
 from qwoa_compile.ir.program import About, Problem
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Space
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Tally
 from qwoa_compile.limits import MAX_MAGNITUDE
@@ -35,7 +35,7 @@ def facility_location(
     further sites it would fill, and the correction that draws invalid solutions towards the uncapacitated optimum.
     """
     demand, capacity = numbers(demands, "demands", (None,)), numbers(capacities, "capacities", (None,))
-    space = Space(len(demand), len(capacity))
+    space = Integers(len(demand), len(capacity))
     opening = numbers(opening_costs, "opening_costs", (space.k,))
     if ((demand > 0) & (demand < 1 / MAX_MAGNITUDE)).any():
         raise InputError(f"A demand is below {1 / MAX_MAGNITUDE:g}. Use 0, or smaller units.")

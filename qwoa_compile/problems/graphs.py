@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.objective import Constraint, Objective, Term, Weight
 from qwoa_compile.ir.program import About, Problem
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Tally
 from qwoa_compile.problems.arrays import merge_pairs, names_of, numbers, square
@@ -37,7 +37,7 @@ def independent_set(graph: Any, weights: ArrayLike | None = None) -> Problem:
 
 def maxcut_of_edges(n: int, pairs: ArrayLike, weights: ArrayLike, names: Sequence[str] | None = None) -> Problem:
     """Maxcut on vertices from 0. Repeated edges add up, and a loop is never cut."""
-    space = Space(n, 2)
+    space = Integers(n, 2)
     ends = _checked_pairs(n, pairs)
     proper = ends[:, 0] != ends[:, 1]
     cut = Table(*merge_pairs(ends[proper], numbers(weights, "weights", (len(ends),))[proper]), [[0, 1], [1, 0]])
@@ -48,7 +48,7 @@ def independent_set_of_edges(
     n: int, pairs: ArrayLike, weights: ArrayLike | None = None, names: Sequence[str] | None = None
 ) -> Problem:
     """Independent set on vertices from 0. Repeated edges are one edge, and a loop bars its vertex."""
-    space = Space(n, 2)
+    space = Integers(n, 2)
     worth = np.ones(n) if weights is None else numbers(weights, "weights", (n,))
     listed = _checked_pairs(n, pairs)
     ends, _ = merge_pairs(listed, np.ones(len(listed)))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from qwoa_compile.ir.objective import Objective, Sense, Term
 from qwoa_compile.ir.program import About, Problem
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.problems.arrays import merge_pairs, names_of, numbers, square
 
@@ -39,7 +39,7 @@ def quadratic_model(
     spins: bool = False,
 ) -> Problem:
     """Σ linear[i]·v_i + Σ weights[r]·v_i·v_j + offset over bits or spins v, with (i, j) = pairs[r]."""
-    space = Space(len(linear), 2)
+    space = Integers(len(linear), 2)
     value = np.array([-1, 1] if spins else [0, 1])
     pairs = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
     loops = pairs[:, 0] == pairs[:, 1]

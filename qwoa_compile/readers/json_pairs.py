@@ -8,7 +8,7 @@ import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers
 from qwoa_compile.problems.arrays import numbers, square
 from qwoa_compile.problems.quadratic import quadratic_model
 from qwoa_compile.readers.json_fields import fields_of, listed, names_in
@@ -124,7 +124,7 @@ def _pairs(fields: Fields, key: str, entries: list[Any]) -> Pairs:
             if str(end) not in index:
                 raise InputError(f"{key}[{place // 2}] has the vertex {end!r:.40}. Add it to names.")
         ends = [index[str(end)] for end in ends]
-    n = Space(fields.get("n", _size(ends, names)), 2).n
+    n = Integers(fields.get("n", _size(ends, names)), 2).n
     for place, end in enumerate(ends):
         if not 0 <= end < n or end % 1:
             raise InputError(f"{key}[{place // 2}] has the vertex {end!s:.40}. Use whole numbers from 0 to {n - 1}.")

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from qwoa_compile._blas import one_blas_thread
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Permutations, Space
 
 
 @cache
@@ -14,7 +14,7 @@ def _spectrum(n: int, k: int, permutations: bool) -> tuple[np.ndarray, np.ndarra
     """The mixing graph's eigenvalues, which are integers, and its eigenvectors."""
     if n == 0 or k == 1:
         return np.zeros(1), np.ones((1, 1))
-    space = Space(n, k, permutations)
+    space = Permutations(n) if permutations else Integers(n, k)
     solutions = space.solutions(np.arange(space.size))
     differences = (solutions[:, None] != solutions[None]).sum(axis=2)
     values, vectors = np.linalg.eigh((differences == (2 if permutations else 1)).astype(float))

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.simulation.result import blocks
 
 _ALIGNMENT = 64

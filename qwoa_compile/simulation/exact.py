@@ -7,7 +7,7 @@ import numpy as np
 from qwoa_compile._blas import one_blas_thread
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Program
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.values import all_valid, all_values
 from qwoa_compile.limits import check_memory
 from qwoa_compile.progress import Progress, silent

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.simulation.lanes import BYTES, add, load, load_one, part_products, parts_swapped, store, times, zeros
 from qwoa_compile.simulation.phases import CompiledPhases
 from qwoa_compile.simulation.threads import in_pieces, inlined, kernel

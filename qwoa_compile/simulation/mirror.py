@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Space
 from qwoa_compile.simulation.hamming import HammingEngine, overlap_in
 from qwoa_compile.simulation.lanes import BYTES, add, backwards, load, part_products, parts_swapped, store, times
 from qwoa_compile.simulation.threads import in_pieces, inlined, kernel
@@ -41,7 +41,7 @@ class MirrorEngine(HammingEngine):
     """Takes the first half of the state, scaled to norm 1."""
 
     def __init__(self, space: Space, dtype: type) -> None:
-        super().__init__(Space(space.n - 1, 2), dtype)
+        super().__init__(Integers(space.n - 1, 2), dtype)
         self.shift += 1
 
     def _sweeps(self, state: np.ndarray, costate: np.ndarray | None, gain: complex) -> float:

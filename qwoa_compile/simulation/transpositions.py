@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.simulation.engine import aligned_empty
 from qwoa_compile.simulation.lanes import add, load_eight, part_products, store, times
 from qwoa_compile.simulation.orbits import LANES, ranks_by_place, swap_tables

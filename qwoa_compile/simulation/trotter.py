@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qwoa_compile.circuits.mixers import trotter_sequence
+from qwoa_compile.gates.mixers.plan import trotter_sequence
 from qwoa_compile.ir.program import Program
 from qwoa_compile.ir.values import all_values
 from qwoa_compile.options import CircuitOptions, approximate_mixer

@@ -6,7 +6,7 @@ import numpy as np
 
 from qwoa_compile.ir.objective import Objective
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Permutations
 from qwoa_compile.ir.statistics import table_sums
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Factor, Lookup, Tally
@@ -49,7 +49,7 @@ def sub_instance(problem: Problem, n: int, rng: np.random.Generator) -> Problem:
         tallies[tally] = Tally(restricted(tally.tables), tuple(flags))
     terms = (replace(t, tables=restricted(t.tables), factors=tuple(map(shrunk, t.factors))) for t in objective.terms)
     smaller = Objective(objective.sense, tuple(term for term in terms if term.tables), objective.weights)
-    return Problem(Space(n, len(values), space.permutations), smaller)
+    return Problem(Permutations(n) if space.permutations else Integers(n, space.k), smaller)
 
 
 def _connected_sample(problem: Problem, count: int, rng: np.random.Generator) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Program, make_program
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Permutations, Space
 from qwoa_compile.progress import Progress, silent
 from qwoa_compile.simulation.engine import work
 from qwoa_compile.tuning.coordinates import Coordinates, with_point
@@ -80,7 +80,7 @@ def tune_exactly(
 
 def _affordable_size(space: Space, p: int) -> int:
     def affordable(n: int) -> bool:
-        return work(Space.of_permutations(n) if space.permutations else Space(n, space.k), p) <= _MAX_SUB_INSTANCE_WORK
+        return work(Permutations(n) if space.permutations else Integers(n, space.k), p) <= _MAX_SUB_INSTANCE_WORK
 
     return max(filter(affordable, range(1, min(space.n, 32) + 1)), default=1)
 

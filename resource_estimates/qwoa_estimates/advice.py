@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from qwoa_backends.compiler import compile_program
-from qwoa_backends.fidelity import success_probability
+from qwoa_backends.circuit.fidelity import success_probability
+from qwoa_backends.compiler.pipeline import compile_program
 from qwoa_backends.targets.target import Target
-from qwoa_compile.circuits.counts import Counts
-from qwoa_compile.circuits.lowering import lower
 from qwoa_compile.errors import InputError
+from qwoa_compile.gates.elements.counts import Counts
+from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.program import Program
 from qwoa_compile.options import CircuitOptions
 from qwoa_compile.simulation.engine import work

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from qwoa_compile.circuits.counts import Counts, total
-from qwoa_compile.circuits.lowering import Lowered, lower
+from qwoa_compile.gates.elements.counts import Counts, total
+from qwoa_compile.gates.plan import Lowered, lower
 from qwoa_compile.ir.program import Problem, Program
 from qwoa_compile.ir.schedule import is_symbolic
 from qwoa_compile.ir.statistics import sampled_values

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from qwoa_compile.circuits.block import Block, Step
-from qwoa_compile.circuits.counts import depths
-from qwoa_compile.circuits.lowering import Lowered
-from qwoa_compile.circuits.ops import expand
+from qwoa_compile.gates.elements.block import Block, Step
+from qwoa_compile.gates.elements.counts import depths
+from qwoa_compile.gates.elements.ops import expand
+from qwoa_compile.gates.plan import Lowered
 
 # About two seconds each. Listing a gate costs some ten times as much as streaming it.
 _MAX_LISTED = 150_000

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from qwoa_backends.compiled import CompiledCircuit
-from qwoa_backends.fidelity import success_probability
-from qwoa_backends.validation import size_warnings
+from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.circuit.fidelity import success_probability
+from qwoa_backends.circuit.validation import size_warnings
 from qwoa_estimates.estimates import Compiled
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from qwoa_compile.circuits.counts import Counts
+from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.options import CircuitOptions
 
 Kind = Literal["formula", "counted", "compiled"]

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from qwoa_compile.circuits.counts import Counts
 from qwoa_compile.errors import InputError
+from qwoa_compile.gates.elements.counts import Counts
 
 DEFAULT_SYNTHESIS_ERROR = 1e-3
 

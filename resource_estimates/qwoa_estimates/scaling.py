@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qwoa_compile.circuits.encoding import Encoding
-from qwoa_compile.circuits.lcu import LcuMixer
-from qwoa_compile.circuits.mixers import Mixer, TrotterMixer
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.mixers.lcu import LcuMixer
+from qwoa_compile.gates.mixers.plan import Mixer, TrotterMixer
 from qwoa_compile.ir.program import DEFAULT_LAYERS
 from qwoa_compile.ir.schedule import Schedule, default_parameters
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Permutations
 from qwoa_compile.limits import MAX_VALUES
 from qwoa_compile.options import CircuitOptions, approximate_mixer
 from qwoa_estimates.estimates import Estimate, Subject
@@ -99,5 +99,5 @@ def _sizes(
 def _schedule(n: int, p: int, t: float | None, beta: float | None) -> Schedule:
     """The schedule on permutations. The default t falls as 1/n, also past the largest space that can be built."""
     nearest = min(n, MAX_VALUES)
-    gamma, usual_t, usual_beta = default_parameters(Space.of_permutations(nearest))
+    gamma, usual_t, usual_beta = default_parameters(Permutations(nearest))
     return Schedule(p, gamma, usual_t * (nearest / n) if t is None else t, usual_beta if beta is None else beta, 1)

@@ -107,7 +107,7 @@ def _finished(
 
 
 def _compiled(row: Estimate, source: Callable[[int], Program], compilation: Compilation) -> Compiled:
-    from qwoa_backends.compiler import compile_program
+    from qwoa_backends.compiler.pipeline import compile_program
     from qwoa_estimates.devices import figures
 
     assert row.logical

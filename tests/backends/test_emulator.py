@@ -6,9 +6,9 @@ import pytest
 
 import qwoa_backends as qb
 import qwoa_compile as qc
-from qwoa_backends.compiled import Gate
-from qwoa_backends.emulator import method_for, noisy_shots
-from qwoa_backends.matrices import matrix
+from qwoa_backends.circuit.compiled import Gate
+from qwoa_backends.execution.emulator import method_for, noisy_shots
+from qwoa_backends.targets.matrices import matrix
 from qwoa_backends.targets.target import Calibration
 from tests import instances
 

@@ -10,18 +10,18 @@ from hypothesis import strategies as st
 
 import qwoa_backends as qb
 import qwoa_compile as qc
-from qwoa_backends.compiled import Placed, Segment
-from qwoa_backends.passes.colouring import edge_rounds
-from qwoa_backends.passes.networks import with_rotations
-from qwoa_backends.passes.peephole import cancel
-from qwoa_backends.passes.phases import phase_versions
-from qwoa_backends.passes.tket_cleanup import TketCleaner
-from qwoa_backends.routing.chip import chip_for
-from qwoa_backends.routing.commuting import LayerRouter
-from qwoa_backends.routing.general import route
-from qwoa_backends.routing.tket_router import tket_route
-from qwoa_backends.routing.twine import twine_networks
-from qwoa_compile.circuits.ops import Op, bind, cx, expand, gate, place, rotation
+from qwoa_backends.circuit.placed import Placed, Segment
+from qwoa_backends.compiler.passes.colouring import edge_rounds
+from qwoa_backends.compiler.passes.networks import with_rotations
+from qwoa_backends.compiler.passes.peephole import cancel
+from qwoa_backends.compiler.passes.phases import phase_versions
+from qwoa_backends.compiler.passes.tket_cleanup import TketCleaner
+from qwoa_backends.compiler.routing.chip import chip_for
+from qwoa_backends.compiler.routing.commuting import LayerRouter
+from qwoa_backends.compiler.routing.general import route
+from qwoa_backends.compiler.routing.tket_router import tket_route
+from qwoa_backends.compiler.routing.twine import twine_networks
+from qwoa_compile.gates.elements.ops import Op, bind, cx, expand, gate, place, rotation
 from tests import instances
 from tests.reference import distance, run_sparse
 
@@ -130,7 +130,7 @@ def test_layer_router_and_twine(graph, name, goal):
 
 
 def test_the_search_for_large_graphs_weighs_few_edges_and_still_finishes(monkeypatch):
-    monkeypatch.setattr("qwoa_backends.routing.commuting._FULL_SCAN_WORK", 1)
+    monkeypatch.setattr("qwoa_backends.compiler.routing.commuting._FULL_SCAN_WORK", 1)
     assert qb.verify(qb.compile_program(instances.program(instances.maxcut(12, 0.4)), "line:14")).ok
 
 

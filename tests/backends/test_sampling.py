@@ -3,8 +3,8 @@ import pytest
 
 import qwoa_backends as qb
 import qwoa_compile as qc
-from qwoa_backends.decoding import decode
-from qwoa_compile.circuits.encoding import Encoding
+from qwoa_backends.circuit.decoding import decode
+from qwoa_compile.gates.elements.encoding import Encoding
 from tests import instances
 from tests.reference import exact_state, solutions
 

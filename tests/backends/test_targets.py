@@ -5,9 +5,9 @@ import pytest
 
 import qwoa_backends as qb
 import qwoa_compile as qc
-from qwoa_backends.compiled import Gate
+from qwoa_backends.circuit.compiled import Gate
+from qwoa_backends.circuit.validation import faults, size_warnings
 from qwoa_backends.targets.builtin import DEVICES
-from qwoa_backends.validation import faults, size_warnings
 from tests import instances
 
 DOCUMENTS = {

@@ -5,9 +5,9 @@ import pytest
 
 import qwoa_backends as qb
 import qwoa_compile as qc
-from qwoa_backends.native import rebase
+from qwoa_backends.compiler.rebase import rebase
 from qwoa_backends.targets.builtin import DEVICES
-from qwoa_compile.circuits.ops import FIXED
+from qwoa_compile.gates.elements.ops import FIXED
 from qwoa_compile.simulation.trotter import trotter_distance
 from tests import instances
 

@@ -8,7 +8,7 @@ import pytest
 from braket.circuits import Circuit
 from braket.emulation.local_emulator import LocalEmulator
 
-import qwoa_backends.compiler
+import qwoa_backends.compiler.pipeline
 import qwoa_compile as qc
 from tests.backends.outside import distribution, total_variation
 from tests.reference import exact_state
@@ -81,13 +81,13 @@ def test_a_full_size_layer_verifies_in_every_stage(qwoa, examples, job, encoding
 
 
 def test_verify_exits_with_1_on_a_wrong_circuit(qwoa, examples, monkeypatch):
-    right = qwoa_backends.compiler.compile_program
+    right = qwoa_backends.compiler.pipeline.compile_program
 
     def wrong(*arguments, **settings):
         circuit = right(*arguments, **settings)
         return replace(circuit, gates=circuit.gates[1:])
 
-    monkeypatch.setattr(qwoa_backends.compiler, "compile_program", wrong)
+    monkeypatch.setattr(qwoa_backends.compiler.pipeline, "compile_program", wrong)
     outcome = qwoa("verify", examples / "tiny-maxcut.json", *PARAMETERS, "--json")
     assert (outcome.status, json.loads(outcome.out)["ok"]) == (1, False)
 

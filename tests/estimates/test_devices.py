@@ -4,8 +4,8 @@ import pytest
 
 import qwoa_compile as qc
 from qwoa_backends import compile_program, load_target
-from qwoa_backends.compiled import Gate
-from qwoa_backends.fidelity import success_probability
+from qwoa_backends.circuit.compiled import Gate
+from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_estimates import Compilation, advise
 from qwoa_estimates.advice import shots_for
 from qwoa_estimates.devices import shot_seconds

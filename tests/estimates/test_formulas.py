@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qwoa_compile as qc
-from qwoa_compile.circuits.counts import measure
-from qwoa_compile.circuits.encoding import Encoding
-from qwoa_compile.circuits.lowering import lower
-from qwoa_compile.circuits.preparation import converted_one_hot, direct_one_hot, preparation
-from qwoa_compile.circuits.walks import walk
-from qwoa_compile.ir.space import Space
+from qwoa_compile.gates.elements.counts import measure
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.mixers.walks import walk
+from qwoa_compile.gates.plan import lower
+from qwoa_compile.gates.preparation.plan import converted_one_hot, direct_one_hot, preparation
+from qwoa_compile.ir.spaces import Permutations
 from qwoa_estimates import Family, count, estimate_family, formula
 from qwoa_estimates.formulas import symbols as s
 from qwoa_estimates.formulas.order import leading_order, tidy
@@ -129,7 +129,7 @@ def test_walks_for_every_k():
 def test_permutation_preparations_for_every_n():
     costs = {name: construction() for name, construction in CONSTRUCTIONS.items()}
     for n in [*range(2, 36), 63, 64, 65, 257]:
-        space, at = Space.of_permutations(n), s.Values({s.n: n, s.k: n})
+        space, at = Permutations(n), s.Values({s.n: n, s.k: n})
         blocks = {
             "paper, one-hot": preparation(space, Encoding("one-hot", n), paper=True),
             "paper, binary": preparation(space, Encoding("binary", n), paper=True),

@@ -6,7 +6,8 @@ from functools import partial
 import pytest
 
 import qwoa_compile as qc
-from qwoa_backends import compile_program, compiler, load_target
+from qwoa_backends import compile_program
+from qwoa_backends.compiler import load_target, pipeline
 from qwoa_estimates import Compilation, Family, Workers, instances, sweep_family
 from qwoa_estimates.sizes import parse_sizes
 
@@ -34,7 +35,7 @@ def test_a_failed_cell_loses_no_others(monkeypatch):
             raise RuntimeError("no luck")
         return compile_program(program, *arguments, **settings)
 
-    monkeypatch.setattr(compiler, "compile_program", fails_on_four)
+    monkeypatch.setattr(pipeline, "compile_program", fails_on_four)
     seen = []
     with ThreadPoolExecutor(2) as executor:
         workers = Workers(executor=executor, progress=lambda *step: seen.append(step))

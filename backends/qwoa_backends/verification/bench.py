@@ -4,8 +4,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from qwoa_backends.compiled import CompiledCircuit
-from qwoa_backends.native import transcribe
+from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.compiler.rebase import transcribe
 from qwoa_backends.verification.gate_arrays import gate_arrays
 from qwoa_backends.verification.sparse import Kets, evolve
 

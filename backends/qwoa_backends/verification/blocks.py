@@ -14,8 +14,8 @@ import numpy as np
 from qwoa_backends.verification import lcu_parts
 from qwoa_backends.verification.bench import Bench
 from qwoa_backends.verification.sparse import Kets, distance
-from qwoa_compile.circuits.block import Block, Claim, Stage
-from qwoa_compile.circuits.mixers import trotter_sequence
+from qwoa_compile.gates.elements.block import Block, Claim, Stage
+from qwoa_compile.gates.mixers.plan import trotter_sequence
 from qwoa_compile.ir.objective import evaluate
 from qwoa_compile.options import approximate_mixer
 
@@ -33,7 +33,7 @@ class Check(NamedTuple):
 
 class BlockChecker:
     def __init__(self, bench: Bench, seed: int) -> None:
-        self.bench, self.program, self.rng = bench, bench.circuit.program, np.random.default_rng(seed)
+        self.bench, self.program, self.rng = bench, bench.circuit.require_program("verify"), np.random.default_rng(seed)
         self.claims = [segment.step.claim for segment in bench.segments]
         self._too_wide: set[tuple[Block, ...]] = set()
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.compiled import Gate
-from qwoa_backends.matrices import matrix
+from qwoa_backends.circuit.compiled import Gate
+from qwoa_backends.targets.matrices import matrix
 
 NO_QUBIT = -1
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qwoa_backends.compiled import Gate
-from qwoa_backends.matrices import matrix
+from qwoa_backends.circuit.compiled import Gate
+from qwoa_backends.targets.matrices import matrix
 from qwoa_backends.verification.bench import Bench
 from qwoa_backends.verification.sparse import Kets
-from qwoa_compile.circuits.block import Step
-from qwoa_compile.circuits.lcu import selected_pair
+from qwoa_compile.gates.elements.block import Step
+from qwoa_compile.gates.mixers.lcu import selected_pair
 
 
 def _with_signal(step: Step, state: np.ndarray, oracle: np.ndarray | None) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from qwoa_backends.kernels import mix
+from qwoa_backends.compiler.kernels import mix
 from qwoa_backends.verification.gate_arrays import NO_QUBIT, GateArrays
 
 _NEGLIGIBLE = 1e-26

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qwoa_backends.compiled import CompiledCircuit
-from qwoa_backends.validation import faults
+from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.circuit.validation import faults
 from qwoa_backends.verification.bench import Bench
 from qwoa_backends.verification.blocks import SAMPLES, BlockChecker
 from qwoa_backends.verification.gate_arrays import gate_arrays
@@ -47,7 +47,7 @@ def verify(
     """Check that the native gates are the program: on the whole state if that fits, unless `by_blocks`."""
     for fault in faults(circuit.gates, circuit.qubits, circuit.target):
         return Verification(False, "legality", 2.0, detail=f"On {circuit.target.name}, {fault}.")
-    homes = [circuit.encoding.register(variable) for variable in range(circuit.program.space.n)]
+    homes = [circuit.encoding.register(variable) for variable in range(circuit.require_program("verify").space.n)]
     if circuit.registers != tuple(tuple(circuit.placed.end[qubit] for qubit in home) for home in homes):
         return Verification(
             False, "registers", 2.0, detail="The registers are not where the circuit leaves the variables."
@@ -67,7 +67,7 @@ def verify(
 
 
 def _whole_state(bench: Bench) -> Verification | None:
-    program, options = bench.circuit.program, bench.circuit.options
+    program, options = bench.circuit.require_program("verify"), bench.circuit.options
     space = program.space
     mixer = approximate_mixer(options, space.n, space.permutations)
     lcu, trotter = mixer == "lcu", mixer == "trotter"

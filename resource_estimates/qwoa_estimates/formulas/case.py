@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from qwoa_compile.circuits.counts import Counts
+from qwoa_compile.gates.elements.counts import Counts
 from qwoa_estimates.formulas.symbols import Values
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Eq
 
-from qwoa_compile.circuits.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, ZZ, Counts
+from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, ZZ, Counts
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.formulas.case import Case, Cost
 from qwoa_estimates.formulas.preparations import MOVE, PAIRS

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qwoa_compile.circuits.counts import CLIFFORD, CX, RCCX, ROTATION, ZZ, Counts
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, ZZ, Counts
 from qwoa_estimates.formulas.case import Case, Cost, largest
 from qwoa_estimates.formulas.symbols import W, X, a, a_d, b, c, d, g, g_n, g_t, k, m, n, o, o_n, u, v, w, w_m, w_n
 

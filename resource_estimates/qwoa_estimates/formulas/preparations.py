@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from qwoa_compile.circuits.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, Counts
+from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, Counts
 from qwoa_estimates.formulas.case import Case, Cost, largest
 from qwoa_estimates.formulas.registers import HALVING, split, w_states
 from qwoa_estimates.formulas.symbols import B, H, b, f, h, n, q

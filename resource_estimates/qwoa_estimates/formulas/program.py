@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from qwoa_compile.circuits.counts import CLIFFORD, Counts
+from qwoa_compile.gates.elements.counts import CLIFFORD, Counts
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.estimates import Logical
 from qwoa_estimates.formulas import mixers, preparations, registers

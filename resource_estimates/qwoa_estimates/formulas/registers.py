@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Eq
 
-from qwoa_compile.circuits.counts import CLIFFORD, CX, RCCX, ROTATION, T_GATE, ZZ, Counts
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, T_GATE, ZZ, Counts
 from qwoa_estimates.formulas.case import Case, Cost
 from qwoa_estimates.formulas.symbols import b, f, h, k, q, z
 

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from qwoa_compile.circuits.counts import Counts
+from qwoa_compile.gates.elements.counts import Counts
 from qwoa_estimates.estimates import Estimate, Logical
 from qwoa_estimates.fault_tolerance import fault_tolerant_cost
 from qwoa_estimates.study import Study

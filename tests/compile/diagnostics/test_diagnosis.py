@@ -12,10 +12,10 @@ import qwoa_compile as qc
 from qwoa_compile.diagnostics.moves import at_distance, diameter
 from qwoa_compile.diagnostics.walk import walk_condition
 from qwoa_compile.ir.objective import evaluate
-from qwoa_compile.ir.space import Space
+from qwoa_compile.ir.spaces import Integers, Permutations
 from tests import instances, reference
 
-SPACES = [Space(1, 2), Space(4, 2), Space(3, 3), Space(2, 5), *map(Space.of_permutations, (2, 3, 4, 5))]
+SPACES = [Integers(1, 2), Integers(4, 2), Integers(3, 3), Integers(2, 5), *map(Permutations, (2, 3, 4, 5))]
 
 
 def distances(space):

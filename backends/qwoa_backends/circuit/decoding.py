@@ -1,0 +1,102 @@
+"""From measured bits to ranked solutions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qwoa_compile.errors import QwoaError
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.ir.objective import evaluate
+from qwoa_compile.ir.program import Program
+
+
+@dataclass(frozen=True)
+class Found:
+    """A solution that was measured. `objective` has no penalties, and `score` has the score's."""
+
+    solution: tuple[int, ...]
+    objective: float
+    score: float
+    valid: bool
+    fraction: float
+    count: int | None
+    """None if the device gave probabilities only."""
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Solutions, best first: the valid ones by objective, then the others by score."""
+
+    solutions: tuple[Found, ...]
+    shots: int
+    undecodable_fraction: float
+    """Shots that held an unused code or no permutation. They are in no entry of `solutions`."""
+
+    @property
+    def best(self) -> Found | None:
+        """Invalid only if no valid solution was seen, and None if no solution was."""
+        return self.solutions[0] if self.solutions else None
+
+    @property
+    def valid_fraction(self) -> float:
+        """The share of all shots that were a solution and met every constraint."""
+        return min(1.0, round(sum(found.fraction for found in self.solutions if found.valid), 12))
+
+
+def decode(
+    program: Program,
+    encoding: Encoding,
+    registers: Sequence[Sequence[int]],
+    measured_qubits: Sequence[int],
+    bits: np.ndarray,
+    counts: np.ndarray | None = None,
+    *,
+    shots: int | None = None,
+) -> Samples:
+    """Each row of `bits` is one outcome, with a column for each of `measured_qubits`, seen `counts` times or once.
+
+    Give `shots` when `counts` holds probabilities: no count is then invented.
+    """
+    column = {qubit: place for place, qubit in enumerate(measured_qubits)}
+    missing = sorted({qubit for register in registers for qubit in register} - column.keys())
+    if missing or bits.ndim != 2 or not bits.shape[1] == len(column) == len(measured_qubits):
+        fault = f"leaves out qubit {missing[0]}" if missing else "does not have one bit for each measured qubit"
+        raise QwoaError(f"The result {fault}, so it cannot be decoded. Check that it belongs to this circuit.")
+    values = encoding.decode(bits[:, [[column[qubit] for qubit in register] for register in registers]])
+    return rank_solutions(program, values, np.ones(len(bits)) if counts is None else counts, shots=shots)
+
+
+def rank_solutions(program: Program, values: np.ndarray, counts: np.ndarray, *, shots: int | None = None) -> Samples:
+    """Rows of values, −1 for an unused code, as `Samples`. `counts` and `shots` are as in `decode`."""
+    objective, total = program.problem.objective, float(np.sum(counts)) or 1.0
+    inside = program.space.contains(values)
+    rows, which = np.unique(values[inside], axis=0, return_inverse=True)
+    seen = np.bincount(which.ravel(), counts[inside], len(rows))
+    plain, scores = evaluate(objective.plain_terms(), rows), evaluate(program.score_terms, rows)
+    valid = objective.valid(rows)
+    found = tuple(
+        Found(
+            tuple(rows[i].tolist()),
+            float(plain[i]),
+            float(scores[i]),
+            bool(valid[i]),
+            float(seen[i] / total),
+            round(seen[i]) if shots is None else None,
+        )
+        for i in np.lexsort((-seen, -objective.sign * np.where(valid, plain, scores), ~valid))
+    )
+    return Samples(found, round(np.sum(counts)) if shots is None else shots, float(counts[~inside].sum() / total))
+
+
+def merge(program: Program, parts: Sequence[Samples]) -> Samples:
+    """Several samples as one, each weighted by its shots. Counts are kept only if every part has them."""
+    if len(parts) == 1:
+        return parts[0]
+    found = [(entry, part.shots) for part in parts for entry in part.solutions]
+    values = np.array([*(entry.solution for entry, _ in found), (-1,) * program.space.n])
+    lost = sum(part.undecodable_fraction * part.shots for part in parts)
+    weights = np.array([*(entry.fraction * shots for entry, shots in found), lost])
+    if all(entry.count is not None for entry, _ in found):
+        return rank_solutions(program, values, np.rint(weights))
+    return rank_solutions(program, values, weights, shots=sum(part.shots for part in parts))

@@ -1,0 +1,1 @@
+"""From a Cirq circuit to native gates: passes, routing and the rebase."""

@@ -1,0 +1,89 @@
+"""Phases of two-qubit terms as networks of CX, in which each term is one rz on a wire that holds its parity."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from qwoa_compile.gates.elements.ops import Op, cx, rotation
+from qwoa_compile.gates.elements.parities import Polynomial
+
+Network = list[tuple[int, int]]
+"""(control, target) for each CX."""
+
+_WORK = 60_000_000
+_MAX_WIDTH = 1_500
+# How the search weighs a wire off the ground and a term one CX away, against 64 for a term still to do.
+_SETTINGS = ((32, 4), (24, 4), (32, 0), (32, 16))
+
+
+def with_rotations(network: Network, start: Sequence[int], phase: Polynomial) -> tuple[list[Op], tuple[int, ...]]:
+    """exp(−i a·phase) from a network that visits every term, and the wire on which each qubit ends.
+
+    Qubit q starts on wire start[q], and other wires start and end at zero.
+    """
+    left = {frozenset(parity): coefficient for parity, coefficient in phase.items()}
+    holds: dict[int, frozenset[int]] = defaultdict(frozenset, {wire: frozenset([q]) for q, wire in enumerate(start)})
+    ops = []
+
+    def turn(wire: int) -> None:
+        if holds[wire] in left:
+            ops.append(rotation("rz", wire, 2 * left.pop(holds[wire]), 0))
+
+    for wire in start:
+        turn(wire)
+    for control, target in network:
+        holds[target] ^= holds[control]
+        ops.append(cx(control, target))
+        turn(target)
+    ends = {qubit: wire for wire, parity in holds.items() for qubit in parity}
+    assert not left and sum(map(len, holds.values())) == len(start) == len(set(ends.values())), "unfinished network"
+    return ops, tuple(ends[qubit] for qubit in range(len(start)))
+
+
+def complete_network(wires: Sequence[int]) -> Network:
+    """Every pair's parity in the fewest CX possible: one a pair, and one for each wire but the first."""
+    return [(a, b) for place, a in enumerate(wires) for b in wires[place + 1 :]] + list(pairwise(wires))
+
+
+def searched_networks(pairs: Sequence[tuple[int, ...]], effort: int, seed: int) -> Iterable[Network]:
+    """Networks of fewer than two CX a pair, where a search bounded by `effort` finds any."""
+    wires, edges = np.unique(np.array(pairs), return_inverse=True)
+    n, count = len(wires), len(pairs)
+    work = count * n * (n // 64 + 1) * (4 + min(n, 4 * count // n))
+    width = min(_MAX_WIDTH * effort, _WORK * effort // work // len(_SETTINGS), 10 * count * effort)
+    if count < n or work > 40 * _WORK * effort:  # A forest takes two CX an edge at best.
+        return
+    from qwoa_backends.compiler.kernels import stream
+    from qwoa_backends.compiler.passes.parity_search import search_parities
+
+    edges = edges.reshape(-1, 2).astype(np.int64)
+    for attempt, setting in enumerate(_SETTINGS if width else _SETTINGS[:1]):
+        moves = search_parities(n, edges, max(1, width), 2 * count, stream(seed, attempt)[0], *setting)
+        if len(moves):
+            yield [(int(wires[a]), int(wires[b])) for a, b in _as_network(n, moves.tolist())]
+
+
+def _as_network(n: int, moves: list[list[int]]) -> Network:
+    """The search's moves as CX, followed by those that return each wire to the ground, node n."""
+    wire = {frozenset((node, n)): node for node in range(n)}
+    network = []
+
+    def move(a: int, b: int, c: int) -> None:
+        wire[frozenset((a, c))] = wire.pop(frozenset((a, b)))
+        network.append((wire[frozenset((b, c))], wire[frozenset((a, c))]))
+
+    for a, b, c in moves:
+        move(a, b, c)
+    neighbours = defaultdict(list)
+    for a, b in wire:
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    grounded = list(neighbours[n])
+    for b in grounded:
+        for a in neighbours[b]:
+            if frozenset((a, b)) in wire and a != n:
+                move(a, b, n)
+                grounded.append(a)
+    return network

@@ -1,0 +1,94 @@
+"""pytket's peephole optimisation, on blocks whose angles differ from layer to layer.
+
+It is given a few qubits' worth of gates at a time. Such windows repeat, so most are looked up rather than optimised,
+and qubits are back in their own basis between windows, which lets `verify` follow them.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from qwoa_backends.compiler.passes.version import Version
+from qwoa_compile.gates.elements.ops import FIXED, Op, as_rotation, cx, place, rotation
+
+_WINDOW_QUBITS = 6
+
+
+class TketCleaner:
+    """Hands pytket at most `budget` two-qubit gates in all."""
+
+    def __init__(self, budget: int) -> None:
+        self.budget = budget
+        self._known: dict[tuple[Op, ...], Version] = {}
+
+    def clean(self, ops: Sequence[Op], width: int) -> Version:
+        """Equivalent gates for every value of the parameters. pytket may absorb swaps, and so move qubits."""
+        wire, cleaned = list(range(width)), []
+        for window, qubits in _windows(ops):
+            if window not in self._known:
+                self._known[window] = self._best(Version(list(window)), len(qubits))
+            wires = [wire[qubit] for qubit in qubits]
+            cleaned += place(self._known[window].ops, wires)
+            for qubit, end in zip(qubits, self._known[window].ends or (), strict=False):
+                wire[qubit] = wires[end]
+        return Version.of(cleaned, tuple(wire))
+
+    def _best(self, plain: Version, width: int) -> Version:
+        size = plain.cost("gates")[0]
+        if size > self.budget or not any(_fixed_stretches(plain.ops)):
+            return plain
+        self.budget -= size
+        return min(plain, _through_tket(plain.ops, width), key=lambda version: version.cost("gates")[0])
+
+
+def _windows(ops: Sequence[Op]) -> Iterator[tuple[tuple[Op, ...], list[int]]]:
+    """Runs of gates on few qubits, renumbered in order of first use, with the qubits they stand for."""
+    window: list[Op] = []
+    local: dict[int, int] = {}
+    for name, qubits, angle, slot in ops:
+        if len(local) + sum(qubit not in local for qubit in qubits) > _WINDOW_QUBITS:
+            yield tuple(window), list(local)
+            window, local = [], {}
+        window.append(Op(name, tuple([local.setdefault(qubit, len(local)) for qubit in qubits]), angle, slot))
+    yield tuple(window), list(local)
+
+
+def _fixed_stretches(ops: Sequence[Op]) -> Iterator[bool]:
+    """Whether pytket has anything to work with: two CX on one pair, with no slot between them."""
+    partner: dict[int, int | None] = {}
+    for op in ops:
+        if op.name == "cx":
+            a, b = op.qubits
+            yield partner.get(a) == b and partner.get(b) == a
+            partner[a], partner[b] = b, a
+        elif op.slot != FIXED or op.name == "zz":
+            partner.update(dict.fromkeys(op.qubits))
+
+
+def _through_tket(ops: Sequence[Op], width: int) -> Version:
+    """Gates with a slot, and zz, pass through as barriers."""
+    from pytket.circuit import Circuit, OpType
+    from pytket.passes import PeepholeOptimise2Q
+
+    from qwoa_backends.circuit.formats.tket_circuits import TKET_TYPES
+
+    circuit = Circuit(width)
+    for position, op in enumerate(ops):
+        if op.slot != FIXED or op.name == "zz":
+            circuit.add_barrier(list(op.qubits), data=str(position))
+        else:
+            name, qubits, angle, _ = as_rotation(op)
+            circuit.add_gate(TKET_TYPES[name], [] if name in ("h", "cx") else [angle / math.pi], list(qubits))
+    PeepholeOptimise2Q().apply(circuit)
+
+    cleaned = []
+    for command in circuit.get_commands():
+        on = tuple(qubit.index[0] for qubit in command.qubits)
+        if command.op.type == OpType.Barrier:
+            cleaned.append(ops[int(command.op.data)]._replace(qubits=on))  # type: ignore[attr-defined]
+        elif command.op.type == OpType.CX:
+            cleaned.append(cx(*on))
+        else:  # TK1(a, b, c) is rz(a)·rx(b)·rz(c).
+            turns = zip(("rz", "rx", "rz"), reversed(command.op.params), strict=True)
+            cleaned += [rotation(axis, on[0], math.pi * float(angle)) for axis, angle in turns]
+    wire = {output.index[0]: start.index[0] for start, output in circuit.implicit_qubit_permutation().items()}
+    return Version.of(cleaned, tuple(wire[qubit] for qubit in range(width)))

@@ -1,0 +1,24 @@
+"""One way to carry out a block."""
+
+from typing import NamedTuple
+
+from qwoa_compile.gates.elements.counts import depths
+from qwoa_compile.gates.elements.ops import Op
+from qwoa_compile.options import Goal
+
+
+class Version(NamedTuple):
+    """Gates for a block, and the wire on which each of its qubits ends if any moves."""
+
+    ops: list[Op]
+    ends: tuple[int, ...] | None = None
+
+    @classmethod
+    def of(cls, ops: list[Op], ends: tuple[int, ...]) -> "Version":
+        return cls(ops, None if ends == tuple(range(len(ends))) else ends)
+
+    def cost(self, goal: Goal) -> tuple[int, int]:
+        """Two-qubit gates and their depth, the goal's first."""
+        pairs = [op.qubits for op in self.ops if len(op.qubits) == 2]
+        depth = depths(pairs)[1]
+        return (len(pairs), depth) if goal == "gates" else (depth, len(pairs))

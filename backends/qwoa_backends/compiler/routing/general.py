@@ -1,0 +1,66 @@
+"""Placing and routing any circuit of one-qubit gates and CX."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qwoa_backends.circuit.placed import Placed
+from qwoa_backends.compiler.kernels import stream
+from qwoa_backends.compiler.routing.beam import SWAP, route_gates
+from qwoa_backends.compiler.routing.chip import Chip
+from qwoa_backends.compiler.routing.placement import anneal_layout, compact_layout
+from qwoa_backends.compiler.routing.writer import Writer
+from qwoa_compile.limits import MAX_ROUTED_GATES
+
+_WORK = 3_000_000
+"""Gates × beam width, at an effort of 1."""
+_TRIAL_GATES, _TRIAL_WIDTH, _MAX_WIDTH = 3_000, 4, 64
+
+
+def route(circuit: Placed, chip: Chip, effort: int, seed: int) -> tuple[float, Callable[[], Placed]]:
+    """The cost of `circuit` on the chip, and a function that writes it out, which takes longer than finding it.
+
+    An effort of 0 takes a compact layout and the first route it finds.
+    """
+    numbered = enumerate(circuit.segments)
+    gates = np.array([(*op.qubits, i) for i, s in numbered for op in s.ops if op.name == "cx"], np.int32).reshape(-1, 3)
+    start, width = compact_layout(chip, len(circuit.start)), 1
+    if effort and len(gates):
+        start = _best_start(gates, len(start), chip, effort, seed)
+        width = max(1, min(_MAX_WIDTH * min(effort, 4), effort * _WORK // len(gates) // 4))
+    moves, _, cost = route_gates(gates, start, chip, width, float(MAX_ROUTED_GATES))
+    return cost, lambda: _written(circuit, chip.labels.tolist(), start, moves.tolist()[::-1])
+
+
+def _written(circuit: Placed, labels: list[int], start: np.ndarray, moves: list[list[int]]) -> Placed:
+    writer, count = Writer([labels[site] for site in start]), 0
+    first = tuple(writer.where[wire] for wire in circuit.start)
+    for segment in circuit.segments:
+        for op in segment.ops:
+            bridged = False
+            if op.name == "cx":
+                while moves and moves[-1][0] == count:
+                    _, kind, p, q = moves.pop()
+                    if kind == SWAP:
+                        writer.swap(labels[p], labels[q])
+                    else:
+                        writer.bridge(op, labels[p])
+                        bridged = True
+                count += 1
+            if not bridged:
+                writer.gate(op)
+        writer.end_segment(segment)
+    return Placed(first, writer.segments)
+
+
+def _best_start(gates: np.ndarray, qubits: int, chip: Chip, effort: int, seed: int) -> np.ndarray:
+    """Annealed layouts, each also tried after routing the opening gates there and back."""
+    opening, trials = gates[:_TRIAL_GATES], []
+    backwards = np.ascontiguousarray(opening[::-1])
+    for attempt in range(8 * effort if qubits <= 200 else 1):
+        start = anneal_layout(chip, gates[:, :2], qubits, 2_000 * qubits, stream(seed, attempt))
+        for _ in range(2):
+            _, end, cost = route_gates(opening, start, chip, _TRIAL_WIDTH, np.inf)
+            trials.append((cost + chip.readout[end].sum(), start))
+            start = route_gates(backwards, end.copy(), chip, _TRIAL_WIDTH, np.inf)[1].copy()
+    return min(trials, key=lambda trial: trial[0])[1]

@@ -1,0 +1,101 @@
+"""Keeping a run's record in step with Braket. Any number of processes may do so at once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, cached_property, partial
+
+from qwoa_backends.circuit.formats.export import emit
+from qwoa_backends.execution.braket import tasks
+from qwoa_backends.execution.braket.devices import LiveDevice, open_device
+from qwoa_backends.execution.braket.failures import retrying
+from qwoa_backends.execution.braket.pricing import dollars, price
+from qwoa_backends.execution.braket.records import ENDED, PLANNED, UNCONFIRMED, WITHDRAWN, Task, record_text, round_of
+from qwoa_backends.execution.braket.service import Service
+from qwoa_backends.execution.braket.store import RunFolder
+from qwoa_compile.errors import QwoaError
+from qwoa_compile.ir.program import Program
+
+
+class Courier:
+    """Each method locks the run, reads the record afresh, acts and saves it. None waits for a queue."""
+
+    def __init__(self, folder: RunFolder, service: Service | None) -> None:
+        self.folder, self.record, self._given = folder, folder.load(), service
+
+    def outstanding(self, task: Task) -> bool:
+        return task.status not in ENDED or (task.status == "COMPLETED" and not self.folder.result(task).exists())
+
+    def add_round(self, place: int, program: Program) -> None:
+        """Compile the loop's next circuit for the calibration of the moment, unless another process has."""
+        from qwoa_backends.compiler.pipeline import compile_program  # Listing and decoding runs need no compiler.
+
+        with self._editing():
+            if place == len((record := self.record).rounds) and record.rounds_due:
+                target = self._affordable_device().target
+                circuit = compile_program(program, target, record.options, level=record.level, seed=record.seed)
+                self.folder.write(self.folder.circuit(place), emit(circuit, "braket"))
+                record.rounds.append(round_of(circuit, record.budget[place]))
+
+    def send(self, place: int) -> None:
+        """Send the tasks of a round that Braket does not have yet, in order, stopping at the first failure."""
+        with self._editing():
+            check, save = cache(self._affordable_device), partial(self.folder.save, self.record)
+            for task in self.record.rounds[place].tasks:
+                if task.status == UNCONFIRMED and self.record.cancelled:
+                    tasks.cancel(self._service, self.record, task)
+                elif task.status in (PLANNED, UNCONFIRMED):
+                    source = self.folder.read(self.folder.circuit(place)).decode()
+                    tasks.send(self._service, self.record, task, source, check, save)
+
+    def collect(self, token: str) -> None:
+        """Update a task that was sent, and keep its raw result if there is one."""
+        with self._editing():
+            task = next(task for task in self.record.tasks if task.token == token)
+            if task.status not in ENDED:
+                tasks.refresh(self._service, self.record, task)
+            if task.status == "COMPLETED" and self.outstanding(task):
+                raw = retrying(partial(self._service.download, str(task.result_uri)))
+                self.folder.write(self.folder.result(task), raw)
+
+    def cancel(self) -> list[Task]:
+        """Returns the tasks that Braket would not stop."""
+        with self._editing():
+            # Saved first, so that nothing more is sent even if AWS cannot be reached now.
+            self.record.cancelled = True
+            tasks.withdraw_planned(self.record)
+            self.folder.save(self.record)
+            # A search can lag behind a task, so one withdrawn in doubt is looked for again.
+            live = [t for t in self.record.tasks if t.status not in ENDED or (t.status == WITHDRAWN and t.sent_at)]
+            return [task for task in live if not tasks.cancel(self._service, self.record, task)]
+
+    @contextmanager
+    def _editing(self) -> Iterator[None]:
+        with self.folder.locked():
+            self.record = self.folder.load()
+            try:
+                yield
+            finally:
+                if record_text(self.record).encode() != self.folder.read(self.folder.record):
+                    self.folder.save(self.record)
+
+    @cached_property
+    def _service(self) -> Service:
+        if self._given is not None:
+            return self._given
+        service, owner = Service(self.record.region), self.record.account
+        # Another account would find no task, and send a second.
+        if owner and (account := service.account_if_known()) not in (owner, None):
+            raise QwoaError(
+                f"The run belongs to the AWS account {owner}, and these credentials to {account}. Set AWS_PROFILE."
+            )
+        return service
+
+    def _affordable_device(self) -> LiveDevice:
+        record = self.record
+        device = open_device(self._service, record.device)
+        if (cost := price(device, record.budget, record.rounds[0].size)) > record.max_cost:
+            raise QwoaError(
+                f"The run now costs {dollars(cost)}, which is over its limit of {dollars(record.max_cost)}, "
+                "so no more is sent. Cancel it and start another."
+            )
+        return device

@@ -1,0 +1,46 @@
+"""Braket's result documents, read directly: the SDK invents rows from probabilities and drops rare outcomes."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from qwoa_backends.circuit.decoding import Samples, decode
+from qwoa_backends.execution.braket.records import Round, Task
+from qwoa_compile.errors import QwoaError
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.ir.program import Program
+
+
+def decode_result(raw: bytes, where: str, program: Program, encoding: Encoding, round: Round, task: Task) -> Samples:
+    """One task's `results.json`, which must measure exactly the qubits of its circuit, in any order."""
+    try:
+        document = json.loads(raw)
+        measured = document["measuredQubits"]
+        if sorted(measured) != sorted(round.measured_qubits):
+            raise ValueError(f"it measures the qubits {measured}, and the circuit {list(round.measured_qubits)}")
+        if rows := document.get("measurements"):
+            return decode(program, encoding, round.registers, measured, _bits(rows, len(measured)))
+        odds = document.get("measurementProbabilities") or {}
+        bits = _bits([[int(digit) for digit in key] for key in odds], len(measured))
+        weights = np.array(list(odds.values()), dtype=float)
+        if not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
+            raise ValueError("it holds neither shots nor sound probabilities")
+        counted = (document.get("taskMetadata") or {}).get("numSuccessfulShots")
+        shots, seen = int(task.successful_shots or counted or task.shots), weights > 0
+        return decode(program, encoding, round.registers, measured, bits[seen], weights[seen], shots=shots)
+    except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        reason = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise QwoaError(
+            f"Cannot decode the result in {where}: {reason}. Delete that file to have it fetched again, "
+            "and report it if that does not help."
+        ) from error
+
+
+def _bits(rows: list[Any], width: int) -> np.ndarray:
+    for length in sorted(set(map(len, rows)) - {width}):
+        raise ValueError(f"an outcome has {length} bits for {width} measured qubits")
+    bits = np.array(rows).reshape(len(rows), width)
+    if not np.isin(bits, (0, 1)).all():
+        raise ValueError("an outcome holds something other than 0 and 1")
+    return bits.astype(np.uint8)

@@ -1,0 +1,155 @@
+"""All that happens before money is spent: the live device, the circuit, the checks and the price."""
+
+import json
+import secrets
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+
+from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.circuit.formats.export import emit
+from qwoa_backends.circuit.validation import size_warnings
+from qwoa_backends.compiler.pipeline import compile_program
+from qwoa_backends.execution.braket.addresses import DEFAULT_PREFIX, chosen_destination, device_arn
+from qwoa_backends.execution.braket.catalogue import list_runs
+from qwoa_backends.execution.braket.devices import LiveDevice, open_device
+from qwoa_backends.execution.braket.failures import retrying
+from qwoa_backends.execution.braket.pricing import checked_limit, dollars, price, split_shots
+from qwoa_backends.execution.braket.records import Record, round_of
+from qwoa_backends.execution.braket.run import BraketRun
+from qwoa_backends.execution.braket.service import Json, Service, region_for
+from qwoa_backends.execution.braket.store import RunFolder, runs_folder
+from qwoa_backends.execution.braket.tasks import request
+from qwoa_backends.execution.rounds import checked_budget
+from qwoa_backends.targets.loading import TargetLike
+from qwoa_compile.errors import InputError
+from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.storage import program_to_json
+from qwoa_compile.options import CircuitOptions
+from qwoa_compile.progress import Progress, silent
+
+_HOPELESS = 0.01
+_LIKELY_PROGRAM_BYTES = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A run that is compiled and priced. Nothing has been sent, created or written."""
+
+    device: LiveDevice
+    circuit: CompiledCircuit
+    """The first round's."""
+    record: Record = field(repr=False)
+    _service: Service = field(repr=False)
+    _default_bucket: bool = field(repr=False)
+
+    @property
+    def cost(self) -> float:
+        """US dollars for every task of every round: exact on a QPU, and an estimate on a managed simulator."""
+        return self.record.cost
+
+    @property
+    def ample_limit(self) -> float:
+        """The limit to ask the user for. An estimate needs room."""
+        return self.cost if self.device.minute_price is None else max(1.0, 3 * self.cost)
+
+    @property
+    def requests(self) -> list[Json]:
+        """The arguments of each CreateQuantumTask call of the first round."""
+        source = emit(self.circuit, "braket")
+        return [request(self.record, task, source) for task in self.record.tasks]
+
+    @property
+    def warnings(self) -> list[str]:
+        record, success = self.record, self.record.rounds[0].size.success_probability
+        warnings = size_warnings(self.circuit, record.budget[0][0])
+        if len(emit(self.circuit, "braket")) > _LIKELY_PROGRAM_BYTES:
+            warnings.append("The program may be too long: Braket is reported to take about 5 MB.")
+        if success is not None and success < _HOPELESS:
+            warnings.append("Hardly any shot will be free of errors. Try fewer layers, and --backend emulator first.")
+        if record.debias:
+            warnings.append("It is not confirmed that IonQ debiases a verbatim circuit.")
+        if self.device.minute_price is not None:
+            warnings.append(
+                f"{self.device.target.name} costs ${self.device.minute_price:g} a minute, so the price is an estimate. "
+                "A task that runs past the limit is cancelled only while qwoa waits for it."
+            )
+        for other in list_runs():
+            if not other.finished and other.record.device == record.device and other.id != record.id:
+                warnings.append(f"Run {other.id} on this device is unfinished. `qwoa results {other.id}` continues it.")
+        return warnings
+
+    def submit(self, *, max_cost: float) -> BraketRun:
+        """Record the run and send its first round, if all rounds cost at most `max_cost` US dollars.
+
+        Submitting one plan again continues the same run.
+        """
+        if self.cost > (limit := checked_limit(max_cost)):
+            raise InputError(
+                f"The run costs {dollars(self.cost)}, over the limit of {dollars(limit)}, so nothing was sent. "
+                "Raise --max-cost or take fewer shots."
+            )
+        folder = RunFolder(runs_folder() / self.record.id)
+        with folder.locked():
+            if not folder.record.exists():
+                if self._default_bucket:
+                    retrying(self._service.create_default_bucket)
+                folder.write(folder.program, json.dumps(program_to_json(self.circuit.require_program("run"))) + "\n")
+                folder.write(folder.circuit(0), emit(self.circuit, "braket"))
+                folder.save(replace(self.record, max_cost=limit))
+        run = BraketRun(folder, self._service)
+        run.send()
+        return run
+
+
+def plan_run(
+    program: Program,
+    target: TargetLike,
+    options: CircuitOptions | None = None,
+    *,
+    shots: int,
+    rounds: int = 1,
+    cvar: float | None = None,
+    s3: str | None = None,
+    debias: bool = False,
+    level: int = 1,
+    seed: int = 0,
+    command: str = "",
+    progress: Progress = silent,
+) -> Plan:
+    """Compile `program` for a Braket device as it is today, and price `shots` on it. This is free.
+
+    `target` is a built-in device's name, `sv1`, `dm1` or any device ARN. With more `rounds` than one, the shots are
+    shared among them and γ, t and β are updated in between. `s3` is `s3://bucket/prefix`, by default the Braket SDK's
+    own bucket. `command` is kept in the record, for reports.
+    """
+    arn, destination = device_arn(target), chosen_destination(s3)
+    allowances = checked_budget(program, shots, rounds, cvar)
+    service = Service(region_for(arn))
+    device = open_device(service, arn)
+    budget = [split_shots(allowance, device, debias, rounds) for allowance in allowances]
+    account = service.account_if_known() if destination else retrying(service.account)
+    bucket, prefix = destination or (f"amazon-braket-{service.region}-{account}", DEFAULT_PREFIX)
+    circuit = compile_program(program, device.target, options, level=level, seed=seed, progress=progress)
+    first, now = round_of(circuit, budget[0]), datetime.now(UTC)
+    record = Record(
+        id=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
+        created=now.isoformat(timespec="microseconds"),
+        command=command,
+        problem=program.problem.about.kind,
+        device=arn,
+        region=service.region,
+        account=account,
+        bucket=bucket,
+        prefix=prefix,
+        options=circuit.options,
+        level=level,
+        seed=seed,
+        cvar=cvar,
+        debias=debias,
+        budget=budget,
+        cost=price(device, budget, first.size),
+        max_cost=0.0,
+        minute_price=device.minute_price,
+        rounds=[first],
+    )
+    return Plan(device, circuit, record, service, destination is None)

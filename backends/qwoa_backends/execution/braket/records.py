@@ -1,0 +1,144 @@
+"""The record of a run: all that is needed to finish and decode it, and no credentials."""
+
+import json
+import uuid
+from dataclasses import asdict, dataclass, field
+
+from pydantic import TypeAdapter, ValidationError
+
+from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.circuit.fidelity import success_probability
+from qwoa_compile.errors import QwoaError
+from qwoa_compile.options import CircuitOptions
+
+FORMAT = "qwoa-run"
+FORMAT_VERSION = 1
+
+# A task's status is Braket's once it has an ARN, and one of these before.
+PLANNED = "PLANNED"
+UNCONFIRMED = "UNCONFIRMED"  # A request may have reached Braket.
+REFUSED = "REFUSED"
+WITHDRAWN = "WITHDRAWN"
+LOST = frozenset({"FAILED", "CANCELLED", REFUSED, WITHDRAWN})
+ENDED = LOST | {"COMPLETED"}
+
+
+@dataclass
+class Task:
+    shots: int
+    token: str = field(default_factory=lambda: str(uuid.uuid4()))
+    """The client token, and also a tag, as Braket may forget a token and cannot search for one."""
+    status: str = PLANNED
+    arn: str | None = None
+    sent_at: float | None = None
+    """When it was first sent. Times are seconds since 1970."""
+    running_since: float | None = None
+    queue_position: str | None = None
+    result_uri: str | None = None
+    successful_shots: int | None = None
+    reason: str | None = None
+    """Why it has no result."""
+
+
+@dataclass(frozen=True)
+class CircuitSize:
+    qubits: int
+    one_qubit_gates: int
+    two_qubit_gates: int
+    two_qubit_depth: int
+    depth: int
+    success_probability: float | None
+
+
+@dataclass
+class Round:
+    """One circuit, and the tasks that share its shots."""
+
+    ramp: tuple[float, float, float]
+    """γ, t and β."""
+    size: CircuitSize
+    measured_qubits: tuple[int, ...]
+    registers: tuple[tuple[int, ...], ...]
+    tasks: list[Task]
+
+
+def round_of(circuit: CompiledCircuit, shots: list[int]) -> Round:
+    schedule = circuit.require_program("run").schedule
+    gates = (circuit.one_qubit_gates, circuit.two_qubit_gates, circuit.two_qubit_depth, circuit.depth)
+    size = CircuitSize(len(circuit.qubits), *gates, success_probability(circuit))
+    tasks = [Task(count) for count in shots]
+    return Round((schedule.gamma, schedule.t, schedule.beta), size, circuit.qubits, circuit.registers, tasks)
+
+
+@dataclass
+class Record:
+    id: str
+    created: str
+    command: str
+    problem: str
+    device: str
+    region: str
+    account: str | None
+    bucket: str
+    prefix: str
+    options: CircuitOptions
+    level: int
+    seed: int
+    cvar: float | None
+    debias: bool
+    budget: list[list[int]]
+    """The shots of each task of each round, those to come included."""
+    cost: float
+    max_cost: float
+    minute_price: float | None
+    rounds: list[Round]
+    cancelled: bool = False
+
+    @property
+    def tasks(self) -> list[Task]:
+        return [task for round in self.rounds for task in round.tasks]
+
+    @property
+    def shots(self) -> int:
+        return sum(map(sum, self.budget))
+
+    @property
+    def task_count(self) -> int:
+        return sum(map(len, self.budget))
+
+    @property
+    def rounds_due(self) -> bool:
+        """A loop ends at its first lost task, rather than spend more on a circuit that may fail again."""
+        lost = any(task.status in LOST for task in self.tasks)
+        return len(self.rounds) < len(self.budget) and not (self.cancelled or lost)
+
+
+_READER = TypeAdapter(Record)
+
+
+def record_text(record: Record) -> str:
+    document = {"format": FORMAT, "format_version": FORMAT_VERSION} | asdict(record)
+    return json.dumps(document, indent=1, default=lambda numpy_scalar: numpy_scalar.item()) + "\n"
+
+
+def parse_record(text: bytes, where: str) -> Record:
+    try:
+        document = json.loads(text)
+        if (version := document["format_version"]) != FORMAT_VERSION:
+            raise QwoaError(
+                f"{where} has format_version {version!r}, and this release reads {FORMAT_VERSION}. "
+                "Upgrade qwoa-compile."
+            )
+        record = _READER.validate_python(document)
+        shots = [[task.shots for task in round.tasks] for round in record.rounds]
+        if not shots or not all(record.budget) or shots != record.budget[: len(shots)]:
+            raise ValueError("its tasks do not match its budget")
+    except (LookupError, RecursionError, TypeError, ValueError) as error:
+        reason = str(error)
+        if isinstance(error, ValidationError):
+            first = error.errors()[0]
+            reason = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+        raise QwoaError(
+            f"{where} is damaged ({reason}). Restore it, or find its tasks in the Braket console by the tag qwoa-run."
+        ) from error
+    return record

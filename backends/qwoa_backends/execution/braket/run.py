@@ -1,0 +1,193 @@
+"""A recorded run: following it to its end, and decoding what it has."""
+
+import json
+import shlex
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+
+from qwoa_backends.circuit.decoding import Samples, merge
+from qwoa_backends.execution.braket.courier import Courier
+from qwoa_backends.execution.braket.measurements import decode_result
+from qwoa_backends.execution.braket.records import ENDED, LOST, REFUSED, WITHDRAWN, Record, Round, Task
+from qwoa_backends.execution.braket.service import Service
+from qwoa_backends.execution.braket.store import RunFolder
+from qwoa_backends.execution.rounds import Sampled, sample_in_rounds
+from qwoa_compile.errors import QwoaError
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.storage import program_from_json
+
+_FIRST_PAUSE, _PAUSE_GROWTH, _LONGEST_PAUSE = 0.1, 1.3, 20.0
+# Polls in a row that may fail in a passing way. Each has had its own retries.
+_PATIENCE = 3
+_FINAL = ("completed", "partial", "cancelled", "failed")
+
+
+def unheard(message: str) -> None:
+    """Where messages go that nobody asked for."""
+
+
+class BraketRun:
+    """A run under QWOA_HOME. It outlives the process that began it, and the problem file."""
+
+    def __init__(self, folder: RunFolder, service: Service | None = None) -> None:
+        self.folder, self._courier = folder, Courier(folder, service)
+        self.warnings: list[str] = []
+        """What the last call could not do, and why shots are missing."""
+
+    @property
+    def record(self) -> Record:
+        return self._courier.record
+
+    @property
+    def id(self) -> str:
+        return self.record.id
+
+    @property
+    def status(self) -> str:
+        """As last seen. Until the run ends, it is that of the first open task, or unfetched, or between rounds."""
+        tasks = self.record.tasks
+        for task in filter(self._courier.outstanding, tasks):
+            return "unfetched" if task.status in ENDED else task.status.lower()
+        if self.record.rounds_due:
+            return "between rounds"
+        if done := sum(task.status == "COMPLETED" for task in tasks):
+            return "completed" if done == self.record.task_count else "partial"
+        return "failed" if any(task.status in ("FAILED", REFUSED) for task in tasks) else "cancelled"
+
+    @property
+    def finished(self) -> bool:
+        return self.status in _FINAL
+
+    @property
+    def way_back(self) -> str:
+        if self.record.cancelled:
+            return f"`qwoa results {self.id}` collects whatever still finishes."
+        return f"`qwoa results {self.id}` continues this run without paying twice, and --cancel ends it."
+
+    @cached_property
+    def program(self) -> Program:
+        try:
+            return program_from_json(json.loads(self.folder.read(self.folder.program)))
+        except ValueError as error:
+            raise QwoaError(f"{self.folder.program} is damaged ({error}). Restore it.") from error
+
+    def send(self) -> None:
+        """Send what the latest round has not sent. This fails only if Braket then has no task of the run."""
+        self.warnings = []
+        self._try(partial(self._courier.send, len(self.record.rounds) - 1))
+        self._explain_losses()
+        if not any(task.arn for task in self.record.tasks):
+            raise self._failure()
+
+    def cancel(self) -> None:
+        """Send nothing more, and ask Braket to stop the open tasks. One that has begun may finish and be billed."""
+        self.warnings = [f"It is too late to cancel {task.arn}." for task in self._courier.cancel()]
+
+    def result(self, *, wait: bool = True, notify: Callable[[str], None] = unheard) -> Sampled | None:
+        """Carry the run on, and decode every result there is. A failed task is never sent again.
+
+        Without `wait` this looks once, and gives None if no result has come yet. `notify` hears of each change.
+        """
+        self.warnings = []
+        record, whole = self.record, True
+
+        def sample(place: int, trial: Program, shots: int) -> tuple[Program, Samples] | None:
+            nonlocal whole
+            if whole and place == len(self.record.rounds) and self.record.rounds_due:
+                self._try(partial(self._courier.add_round, place, trial))
+            if place >= len(self.record.rounds):
+                return None
+            self._follow(place, wait, notify)
+            round = self.record.rounds[place]
+            parts = [part for task in round.tasks if (part := self._decoded(round, task))]
+            whole = len(parts) == len(round.tasks)
+            # A replay on another release might propose other parameters than those that ran.
+            gamma, t, beta = round.ramp
+            ran = replace(trial, schedule=replace(trial.schedule, gamma=gamma, t=t, beta=beta))
+            return (ran, merge(trial, parts)) if parts else None
+
+        sampled = sample_in_rounds(self.program, sample, record.shots, len(record.budget), record.cvar, record.seed)
+        self._explain_losses()
+        if sampled is None and (self.warnings or self.finished):
+            raise self._failure()
+        return sampled
+
+    def _follow(self, place: int, wait: bool, notify: Callable[[str], None]) -> None:
+        def open_tasks() -> list[Task]:
+            return [task for task in self.record.rounds[place].tasks if self._courier.outstanding(task)]
+
+        if any(task.arn is None for task in open_tasks()):
+            self._try(partial(self._courier.send, place))
+        pause, told, failures = _FIRST_PAUSE, "", Counter[str]()
+
+        def awaited() -> list[str]:
+            return [task.token for task in open_tasks() if task.arn and failures[task.token] < _PATIENCE]
+
+        while tokens := awaited():
+            for token in tokens:
+                try:
+                    self._courier.collect(token)
+                    failures[token] = 0
+                except QwoaError as error:
+                    failures[token] += 1 if wait and getattr(error, "transient", False) else _PATIENCE
+                    if failures[token] >= _PATIENCE:
+                        self._warn(str(error))
+            if (news := self._news(place)) != told:
+                notify(told := news)
+            if not wait or not awaited():
+                return
+            time.sleep(pause)
+            pause = min(pause * _PAUSE_GROWTH, _LONGEST_PAUSE)
+
+    def _news(self, place: int) -> str:
+        tasks, rounds = self.record.rounds[place].tasks, len(self.record.budget)
+        counts = Counter(task.status.lower() for task in tasks)
+        states = ", ".join(f"{count} {status}" if len(tasks) > 1 else status for status, count in counts.items())
+        queue = next((f" (place {task.queue_position} in the queue)" for task in tasks if task.queue_position), "")
+        return f"{f'Round {place + 1} of {rounds}' if rounds > 1 else 'Status'}: {states}{queue}."
+
+    def _decoded(self, round: Round, task: Task) -> Samples | None:
+        if not (path := self.folder.result(task)).exists():
+            return None
+        encoding = Encoding(self.record.options.encoding, self.program.space.k)
+        try:
+            samples = decode_result(self.folder.read(path), str(path), self.program, encoding, round, task)
+        except QwoaError as error:
+            self._warn(str(error))
+            return None
+        if samples.shots != task.shots:
+            self._warn(f"Task {task.arn} returned {samples.shots:,} of its {task.shots:,} shots.")
+        return samples
+
+    def _explain_losses(self) -> None:
+        record = self.record
+        for task in record.tasks:
+            if task.status == REFUSED:
+                self._warn(str(task.reason))
+            elif task.status in LOST - {WITHDRAWN}:
+                verb = "failed" if task.status == "FAILED" else "was cancelled"
+                self._warn(f"Task {task.arn} {verb}{f': {task.reason}'.rstrip('.') if task.reason else ''}.")
+        missing = record.shots - sum(task.shots for task in record.tasks if task.status == "COMPLETED")
+        if missing and self.finished:
+            again = f"qwoa run {shlex.quote(str(self.folder.program))} --backend braket --target {record.device}"
+            self._warn(
+                f"{missing:,} shots were not taken, and are never sent again unasked. `{again}` starts a new run."
+            )
+
+    def _try(self, step: Callable[[], None]) -> None:
+        """One step's failure must not hide the results of others."""
+        try:
+            step()
+        except QwoaError as error:
+            self._warn(str(error))
+
+    def _warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def _failure(self) -> QwoaError:
+        return QwoaError(" ".join([*self.warnings, *([] if self.finished else [self.way_back])]))

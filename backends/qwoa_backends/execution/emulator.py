@@ -1,0 +1,89 @@
+"""A device's noise, from its calibration: depolarising after each gate but rz, and a bit flip at each readout."""
+
+from typing import Literal
+
+import numpy as np
+
+from qwoa_backends.circuit.compiled import CompiledCircuit, Gate
+from qwoa_backends.circuit.fidelity import gate_error
+from qwoa_backends.targets.target import Calibration, Target
+from qwoa_compile.errors import InputError
+from qwoa_compile.progress import Progress, silent
+
+Method = Literal["braket-emulator", "qsim-trajectories"]
+
+# Past these, Braket's density matrix takes more than a few seconds.
+_MOST_BRAKET_QUBITS, _MOST_BRAKET_GATES = 8, 200
+_BATCHES = 10
+
+
+def calibration_of(target: Target) -> Calibration:
+    if target.calibration is None:
+        raise InputError(
+            f"The emulator needs a calibration, and {target.name} has none. "
+            "Give --target a device from `qwoa devices`, or its capabilities file."
+        )
+    return target.calibration
+
+
+def method_for(circuit: CompiledCircuit) -> Method:
+    fits = len(circuit.qubits) <= _MOST_BRAKET_QUBITS and len(circuit.gates) <= _MOST_BRAKET_GATES
+    return "braket-emulator" if fits else "qsim-trajectories"
+
+
+def noisy_shots(
+    circuit: CompiledCircuit, shots: int, seed: int, progress: Progress = silent, method: Method | None = None
+) -> np.ndarray:
+    """A row of bits for each shot, with a column for each of `circuit.qubits`."""
+    calibration, rng = calibration_of(circuit.target), np.random.default_rng(seed)
+    if (method or method_for(circuit)) == "braket-emulator":
+        odds = _density_matrix_odds(circuit, calibration).clip(0)
+        states = rng.choice(len(odds), shots, p=odds / odds.sum())
+        bits = (states[:, None] >> np.arange(len(circuit.qubits))[::-1] & 1).astype(np.uint8)
+    else:
+        bits = _trajectories(circuit, calibration, shots, seed, progress)
+    return bits ^ (rng.random(bits.shape) < [calibration.readout[qubit] for qubit in circuit.qubits])
+
+
+def _pauli_chance(gate: Gate, calibration: Calibration) -> float:
+    """An average gate error r in d dimensions is a random Pauli other than the identity with chance r·(d+1)/d."""
+    return gate_error(gate, calibration) * (1 + 0.5 ** len(gate.qubits))
+
+
+def _density_matrix_odds(circuit: CompiledCircuit, calibration: Calibration) -> np.ndarray:
+    """`LocalEmulator` would need the device's document, and would charge for rz, so the noise is given here."""
+    from braket.circuits import Circuit
+    from braket.devices import LocalSimulator
+    from braket.emulation.emulator import Emulator
+
+    noisy, place = Circuit(), {qubit: at for at, qubit in enumerate(circuit.qubits)}
+    for gate in circuit.gates:
+        qubits = [place[qubit] for qubit in gate.qubits]
+        getattr(noisy, gate.name)(*qubits, *gate.angles)
+        if chance := _pauli_chance(gate, calibration):
+            (noisy.depolarizing if len(qubits) == 1 else noisy.two_qubit_depolarizing)(*qubits, chance)
+    # Braket's sampling cannot be seeded, so it gives the exact distribution.
+    return np.asarray(Emulator(LocalSimulator("braket_dm")).run(noisy.probability(), shots=0).result().values[0])
+
+
+def _trajectories(
+    circuit: CompiledCircuit, calibration: Calibration, shots: int, seed: int, progress: Progress
+) -> np.ndarray:
+    import cirq
+
+    from qwoa_backends.circuit.formats.cirq_circuits import MEASUREMENT_KEY, cirq_operations
+    from qwoa_backends.execution.qsim_setup import qsim_simulator
+
+    qubits = {label: cirq.LineQubit(label) for label in circuit.qubits}
+    operations: list[cirq.Operation] = []
+    for gate, operation in zip(circuit.gates, cirq_operations(circuit, qubits), strict=True):
+        operations.append(operation)
+        if chance := _pauli_chance(gate, calibration):
+            operations.append(cirq.depolarize(chance, len(gate.qubits)).on(*operation.qubits))
+    noisy = cirq.Circuit(operations, cirq.measure(*qubits.values(), key=MEASUREMENT_KEY))
+    simulator, batches = qsim_simulator(seed), list[np.ndarray]()
+    for batch in np.array_split(np.arange(shots), min(shots, _BATCHES)):
+        progress("Noisy shots", sum(map(len, batches)), shots)
+        batches.append(simulator.run(noisy, repetitions=len(batch)).measurements[MEASUREMENT_KEY])
+    progress("Noisy shots", shots, shots)
+    return np.concatenate(batches).astype(np.uint8)

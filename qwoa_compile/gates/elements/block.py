@@ -1,0 +1,74 @@
+"""Blocks, the parts circuits are made of, and steps, which place them and say what they must do."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+from qwoa_compile.gates.elements.counts import Counts
+from qwoa_compile.gates.elements.ops import Op, bind, place
+from qwoa_compile.ir.schedule import Angle
+
+Stage = Literal["preparation", "phase", "mixer"]
+
+
+class Block(ABC):
+    """A frozen, hashable circuit part on qubits 0 to width − 1.
+
+    It need only be right on encoded solutions, and up to a global phase. Ancillas come last and return to zero.
+    """
+
+    @property
+    @abstractmethod
+    def width(self) -> int: ...
+
+    @abstractmethod
+    def ops(self) -> list[Op]:
+        """The gates. Those with a slot take their angle from the step's parameters."""
+
+    @abstractmethod
+    def counts(self) -> Counts:
+        """The counts of `ops`, found without listing them."""
+
+
+@dataclass(frozen=True)
+class OneHotBlock(Block):
+    """A block on one register of k qubits, with no ancilla."""
+
+    k: int
+
+    @property
+    def width(self) -> int:
+        return self.k
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a step does to a basis state, for `verify` to hold the compiled gates against.
+
+    - spread: gives `branches` basis states, all with one amplitude.
+    - gather: undoes a spread, so takes each of its branches to all-zero ancillas with one amplitude.
+    - phase: together with the layer's other phase steps, exp(−i a f).
+    - walk: exp(−i·time·K) on variables[0], where K is the complete graph on its values.
+    - swap: exp(−i·time·SWAP) on the two variables.
+    - select, reflect, signal: the parts of the lcu mixer, defined in `lcu`.
+    """
+
+    kind: Literal["spread", "gather", "phase", "walk", "swap", "select", "reflect", "signal"]
+    variables: tuple[int, ...] = ()
+    time: Angle = 0.0
+    branches: int = 1
+
+
+@dataclass(frozen=True)
+class Step:
+    """A block on some of the circuit's qubits. Layers count from 0, and the preparation has none."""
+
+    stage: Stage
+    layer: int | None
+    block: Block
+    qubits: tuple[int, ...]
+    claim: Claim
+    parameters: tuple[Angle, ...] = ()
+
+    def ops(self) -> list[Op]:
+        return bind(place(self.block.ops(), self.qubits), self.parameters)

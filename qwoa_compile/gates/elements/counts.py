@@ -1,0 +1,108 @@
+"""Gate counts, as integers or sympy expressions."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass, replace
+from typing import Any
+
+from qwoa_compile.gates.elements.ops import ROTATIONS, Op, expand
+
+Size = Any
+"""An integer or a sympy expression."""
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The gates of a circuit written in one-qubit gates and CX.
+
+    `toffoli`, `rotations` (of arbitrary angle) and `t_gates` are parts of the first two fields, not additions to
+    them. A Toffoli brings its own T gates: 7, or 4 with a relative phase. The depths are upper bounds.
+    """
+
+    one_qubit: Size = 0
+    two_qubit: Size = 0
+    toffoli: Size = 0
+    rotations: Size = 0
+    t_gates: Size = 0
+    depth: Size = 0
+    two_qubit_depth: Size = 0
+
+    @property
+    def gates(self) -> Size:
+        return self.one_qubit + self.two_qubit
+
+    def __add__(self, other: "Counts") -> "Counts":
+        """One circuit after the other."""
+        return Counts(*(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def __mul__(self, times: Size) -> "Counts":
+        """The circuit repeated."""
+        return Counts(*(value * times for value in vars(self).values()))
+
+    def as_deep_as(self, other: "Counts") -> "Counts":
+        """These gates, arranged to take no longer than `other`."""
+        return self.with_depth(other.depth, other.two_qubit_depth)
+
+    def with_depth(self, depth: Size, two_qubit_depth: Size) -> "Counts":
+        return replace(self, depth=depth, two_qubit_depth=two_qubit_depth)
+
+    def in_rounds(self, copies: Size, rounds: Size = 1) -> "Counts":
+        """`copies` of the circuit, run side by side in `rounds` rounds."""
+        return (self * copies).as_deep_as(self * rounds)
+
+    def without_depth(self) -> tuple[Size, ...]:
+        return astuple(self)[:5]
+
+
+CLIFFORD = Counts(one_qubit=1, depth=1)
+ROTATION = Counts(one_qubit=1, rotations=1, depth=1)
+T_GATE = Counts(one_qubit=1, t_gates=1, depth=1)
+CX = Counts(two_qubit=1, depth=1, two_qubit_depth=1)
+ZZ = CX * 2 + ROTATION
+RCCX = Counts(one_qubit=4, two_qubit=3, toffoli=1, t_gates=4, depth=7, two_qubit_depth=3)
+CCX = Counts(one_qubit=9, two_qubit=6, toffoli=1, t_gates=7, depth=12, two_qubit_depth=6)
+
+
+def total(parts: Iterable[Counts]) -> Counts:
+    """The parts one after another."""
+    return sum(parts, Counts())
+
+
+def staggered(parts: Iterable[tuple[Sequence[int], Counts]]) -> Counts:
+    """Parts on the given qubits, each started as soon as all of its qubits are free."""
+    uses: Counter[Counts] = Counter()
+    free: dict[int, tuple[int, int]] = {}
+    for qubits, counts in parts:
+        uses[counts] += 1
+        every, pairs = zip((0, 0), *(free[q] for q in qubits if q in free), strict=True)
+        free.update(dict.fromkeys(qubits, (max(every) + counts.depth, max(pairs) + counts.two_qubit_depth)))
+    every, pairs = zip((0, 0), *free.values(), strict=True)
+    gates = total(counts * times for counts, times in uses.items())
+    return gates.with_depth(max(every), max(pairs))
+
+
+def measure(ops: Iterable[Op]) -> Counts:
+    """The counts of a list of gates, with exact depths."""
+    ops = list(ops)
+    names = Counter(op.name for op in ops)
+    kinds = dict.fromkeys(ROTATIONS, ROTATION) | {"cx": CX, "zz": ZZ, "rccx": RCCX, "ccx": CCX}
+    kinds |= dict.fromkeys(("t", "tdg", "ty", "tydg"), T_GATE)
+    counts = total(kinds.get(name, CLIFFORD) * times for name, times in names.items())
+    return counts.with_depth(*depths(op.qubits for op in expand(ops)))
+
+
+def depths(gates: Iterable[tuple[int, ...]]) -> tuple[int, int]:
+    """The depth and the two-qubit depth of gates on one or two qubits, each started as early as it can be."""
+    every: dict[int, int] = {}
+    pairs: dict[int, int] = {}
+    for qubits in gates:
+        if len(qubits) == 1:
+            every[qubits[0]] = every.get(qubits[0], 0) + 1
+        else:
+            a, b = qubits
+            # Calls to max would be much of this loop's time.
+            x, y = every.get(a, 0), every.get(b, 0)
+            every[a] = every[b] = (x if x > y else y) + 1
+            x, y = pairs.get(a, 0), pairs.get(b, 0)
+            pairs[a] = pairs[b] = (x if x > y else y) + 1
+    return max(every.values(), default=0), max(pairs.values(), default=0)

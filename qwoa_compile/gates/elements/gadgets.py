@@ -1,0 +1,72 @@
+"""Small circuits that several blocks use, each beside its count."""
+
+import math
+from collections.abc import Sequence
+
+from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, T_GATE, Counts
+from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
+
+CONTROLLED_H = T_GATE * 2 + CX
+CONTROLLED_TURN = ROTATION * 2 + CX
+CONTROLLED_RY = ROTATION * 2 + CX * 2
+GIVENS = (CLIFFORD * 2 + CX * 2 + ROTATION * 2).with_depth(5, 2)
+CONTROLLED_MOVE = (CLIFFORD * 2 + CX * 2 + CONTROLLED_H * 2).with_depth(8, 4)
+FREDKIN = CX * 2 + CCX
+
+
+def controlled_h(control: int, target: int) -> list[Op]:
+    return [gate("ty", target), cx(control, target), gate("tydg", target)]
+
+
+def controlled_turn(control: int, target: int, angle: float) -> list[Op]:
+    """A controlled reflection that does to |0⟩ what ry(angle) does, in one CX rather than two."""
+    tilt = (math.pi - angle) / 2
+    return [rotation("ry", target, tilt), cx(control, target), rotation("ry", target, -tilt)]
+
+
+def controlled_ry(control: int, target: int, angle: float) -> list[Op]:
+    return [
+        rotation("ry", target, angle / 2),
+        cx(control, target),
+        rotation("ry", target, -angle / 2),
+        cx(control, target),
+    ]
+
+
+def in_bell_basis(a: int, b: int, ops: list[Op]) -> list[Op]:
+    """`ops` in the frame where Y on a is −Y⊗X and Y on b is X⊗Y."""
+    return [gate("h", a), cx(a, b), *ops, cx(a, b), gate("h", a)]
+
+
+def givens(a: int, b: int, angle: float, even_angle: float = 0.0) -> list[Op]:
+    """|a=1,b=0⟩ → cos|10⟩ + sin|01⟩ by `angle`, and |00⟩ → cos|00⟩ + sin|11⟩ by `even_angle`."""
+    return in_bell_basis(a, b, [rotation("ry", a, angle - even_angle), rotation("ry", b, angle + even_angle)])
+
+
+def controlled_move(control: int, a: int, b: int) -> list[Op]:
+    """A controlled swap in four CX. It is exact unless all three qubits are 1, which gains a sign."""
+    return in_bell_basis(a, b, controlled_h(control, a) + controlled_h(control, b))
+
+
+def fredkin(control: int, a: int, b: int) -> list[Op]:
+    return [cx(b, a), gate("ccx", control, a, b), cx(b, a)]
+
+
+def and_into(controls: Sequence[int], target: int, scratch: Sequence[int], zeros: Sequence[int] = ()) -> list[Op]:
+    """target ^= ∧ controls, those in `zeros` negated, through len(controls) − 2 clean scratch qubits.
+
+    Without `zeros` it is exact on a target that is 0 or holds the product. With them, undo it by its inverse.
+    """
+    if len(controls) == 1:
+        return [cx(controls[0], target)] + [gate("x", target)] * len(zeros)
+    carriers = [controls[0], *scratch[: len(controls) - 2], target]
+    ladder = [
+        rccx(carry, control, into, negate=(carry in zeros, control in zeros, False))
+        for carry, control, into in zip(carriers, controls[1:], carriers[1:], strict=False)
+    ]
+    return ladder + inverse(ladder[:-1])
+
+
+def and_counts(controls: int) -> Counts:
+    """The counts of `and_into`, unless it has a single control that is negated."""
+    return CX if controls == 1 else RCCX * (2 * controls - 3)

@@ -1,0 +1,1 @@
+"""The walk exp(−i t A) on a space's mixing graph."""

@@ -1,0 +1,180 @@
+"""The transposition walk from a linear combination of register swaps, by signal processing.
+
+Ancillas: two one-hot index registers of n and n − 1 qubits, each in a W state, then one signal qubit.
+- SELECT swaps the two registers that the indices name (`selected_pair`), so it block-encodes A / (n(n − 1)/2).
+- REFLECT is 2|W, W⟩⟨W, W| − 1 on the indices.
+Both are controlled by the signal qubit. The walk operator REFLECT·SELECT alternates with its inverse, so calls come
+in pairs around one signal gate, and each pair shares its change of basis.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qwoa_compile.errors import InputError
+from qwoa_compile.gates.elements import gadgets
+from qwoa_compile.gates.elements.block import Block, Claim, OneHotBlock, Step
+from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, ROTATION, Counts
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.elements.ops import Op, gate, inverse, place, rotation
+from qwoa_compile.gates.mixers.plan import Mixer
+from qwoa_compile.gates.mixers.signal_processing import degree, signal_gates
+from qwoa_compile.gates.preparation.superposition import OneHotUniform, tree_splits
+from qwoa_compile.ir.schedule import Angle, is_symbolic
+from qwoa_compile.limits import MAX_GATES, check_limit
+
+
+def selected_pair(first: int, second: int) -> tuple[int, int]:
+    """The registers swapped for the index values 0 ≤ first < n and 0 ≤ second < n − 1."""
+    return first, 0 if second + 1 == first else second + 1
+
+
+@dataclass(frozen=True)
+class Signal(Block):
+    """rz(s₂)·ry(s₁)·rz(s₀) on the signal qubit, for slots s."""
+
+    @property
+    def width(self) -> int:
+        return 1
+
+    def ops(self) -> list[Op]:
+        return [rotation(name, 0, 1.0, slot) for slot, name in enumerate(("rz", "ry", "rz"))]
+
+    def counts(self) -> Counts:
+        return ROTATION * 3
+
+
+@dataclass(frozen=True)
+class Select(Block):
+    """SELECT, or if `paired` SELECT · `Signal` · SELECT. The indices route their registers to places 0 and 1."""
+
+    encoding: Encoding
+    paired: bool
+
+    @property
+    def width(self) -> int:
+        return self.encoding.k * (self.encoding.width + 2)
+
+    def ops(self) -> list[Op]:
+        n, signal = self.encoding.k, self.width - 1
+        first = n * self.encoding.width
+        route = [op for i in range(1, n) for op in self._swap(first + i, 0, i)]
+        route += [op for j in range(2, n) for op in self._swap(first + n + j - 1, 1, j)]
+        core = self._swap(signal, 0, 1)
+        if self.paired:
+            core = core + place(Signal().ops(), [signal]) + inverse(core)
+        return route + core + inverse(route)
+
+    def _swap(self, control: int, i: int, j: int) -> list[Op]:
+        swap = gadgets.controlled_move if self.encoding.one_hot else gadgets.fredkin
+        pairs = zip(self.encoding.register(i), self.encoding.register(j), strict=True)
+        return [op for a, b in pairs for op in swap(control, a, b)]
+
+    def counts(self) -> Counts:
+        swap = gadgets.CONTROLLED_MOVE if self.encoding.one_hot else gadgets.FREDKIN
+        swaps = 2 * (2 * self.encoding.k - 3) + 1 + self.paired
+        return swap * (swaps * self.encoding.width) + Signal().counts() * self.paired
+
+
+@dataclass(frozen=True)
+class Reflect(Block):
+    """REFLECT · `Signal` · REFLECT on the ancillas."""
+
+    n: int
+
+    @property
+    def width(self) -> int:
+        return 2 * self.n
+
+    def ops(self) -> list[Op]:
+        n, signal = self.n, self.width - 1
+        spread = [op for split in tree_splits(n) for op in gadgets.givens(*split)]
+        spread += [op for a, b, angle in tree_splits(n - 1) for op in gadgets.givens(n + a, n + b, angle)]
+        flip = [gate("h", signal), gate("ccx", 0, n, signal), gate("h", signal), gate("z", signal)]
+        return inverse(spread) + flip + place(Signal().ops(), [signal]) + flip + spread
+
+    def counts(self) -> Counts:
+        spread = gadgets.GIVENS.in_rounds(2 * self.n - 3, (self.n - 1).bit_length())
+        return (spread + CLIFFORD * 3 + CCX) * 2 + Signal().counts()
+
+
+class Unprepare(OneHotBlock):
+    """The inverse of `OneHotUniform`."""
+
+    def ops(self) -> list[Op]:
+        return inverse(OneHotUniform(self.k).ops())
+
+    def counts(self) -> Counts:
+        return OneHotUniform(self.k).counts()
+
+
+@dataclass(frozen=True)
+class LcuMixer(Mixer):
+    """Each of the `layers` gets an equal share of the program's epsilon. It needs n ≥ 3."""
+
+    layers: int
+
+    @property
+    def ancillas(self) -> int:
+        return 2 * self.n
+
+    def error_bound(self, times: Sequence[float]) -> float:
+        return self.options.epsilon if times else 0.0
+
+    def _request(self, t: Angle) -> tuple[float, float]:
+        if is_symbolic(t):
+            raise InputError("The lcu mixer needs numbers for t and beta. Give them, or use the trotter mixer.")
+        # A's eigenvalues are integers, so whole turns of t do nothing.
+        tau = math.remainder(t, 2 * math.pi) * math.comb(self.n, 2)
+        check_limit(round(abs(tau)), MAX_GATES, "walk steps", "Use a smaller t.")
+        return tau, self.options.epsilon / self.layers
+
+    def degree(self, t: Angle) -> int:
+        """The pairs of walk steps that the time t takes."""
+        return degree(*self._request(t))
+
+    def counts(self, t: Angle) -> Counts:
+        if not (pairs := self.degree(t)):
+            return Counts()
+        first = OneHotUniform(self.n).counts()
+        indices = (first + OneHotUniform(self.n - 1).counts()).as_deep_as(first)
+        ends = indices + Signal().counts() + Select(self.encoding, False).counts()
+        return ends * 2 + Reflect(self.n).counts() * pairs + Select(self.encoding, True).counts() * (pairs - 1)
+
+    def steps(self, layer: int, t: Angle) -> Iterator[Step]:
+        if not self.degree(t):
+            return
+        n, ancillas = self.n, self._ancillas(0, self.ancillas)
+        everything, indices = tuple(range(ancillas[-1] + 1)), (ancillas[:n], ancillas[n:-1])
+        turns = _signal_angles(signal_gates(*self._request(t)))
+        for index in indices:
+            yield Step("mixer", layer, OneHotUniform(len(index)), index, Claim("spread", branches=len(index)))
+        yield Step("mixer", layer, Signal(), ancillas[-1:], Claim("signal"), turns[0])
+        yield Step("mixer", layer, Select(self.encoding, False), everything, Claim("select"))
+        for position, turn in enumerate(turns[1:-1]):
+            if position % 2:
+                yield Step("mixer", layer, Select(self.encoding, True), everything, Claim("select"), turn)
+            else:
+                yield Step("mixer", layer, Reflect(n), ancillas, Claim("reflect"), turn)
+        yield Step("mixer", layer, Select(self.encoding, False), everything, Claim("select"))
+        yield Step("mixer", layer, Signal(), ancillas[-1:], Claim("signal"), turns[-1])
+        for index in indices:
+            yield Step("mixer", layer, Unprepare(len(index)), index, Claim("gather", branches=len(index)))
+
+
+def _signal_angles(gates: np.ndarray) -> list[tuple[float, ...]]:
+    """The slots of `Signal` for each gate.
+
+    Between X gates, a controlled inverse step is z⁻¹·diag(1, z). Every second step is one, so each gate after the
+    first takes an X on the side where that step is.
+    """
+    flipped = [g[::-1] if j % 2 else g[:, ::-1] if j else g for j, g in enumerate(gates)]
+    angles: list[tuple[float, ...]] = []
+    for matrix in flipped:
+        top, bottom = matrix[:, 0] / cmath.sqrt(np.linalg.det(matrix))
+        a, b = cmath.phase(top), cmath.phase(bottom)
+        angles.append((-a - b, 2 * math.atan2(abs(bottom), abs(top)), b - a))
+    return angles

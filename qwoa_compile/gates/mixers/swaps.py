@@ -1,0 +1,125 @@
+"""exp(−iθ·SWAP) on two registers that hold different values. The step's one parameter is θ."""
+
+import math
+from dataclasses import dataclass
+
+from qwoa_compile.gates.elements import gadgets
+from qwoa_compile.gates.elements.block import Block
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, T_GATE, ZZ, Counts
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
+from qwoa_compile.gates.elements.parities import Parities
+
+_SPLITTER = (CLIFFORD * 2 + CX * 2 + T_GATE * 2).as_deep_as(gadgets.GIVENS)
+
+
+def partial_swap(encoding: Encoding, paper: bool = False) -> Block:
+    if paper:
+        return TextbookSwap(encoding.width)
+    if encoding.one_hot:
+        return OneHotSwap(encoding.k)
+    return BitSwap() if encoding.k == 2 else BinarySwap(encoding.k)
+
+
+def _splitter(a: int, b: int) -> list[Op]:
+    """Leaves b at 1 for the antisymmetric state alone, on two qubits that are not both 1."""
+    return gadgets.in_bell_basis(a, b, [gate("tydg", a), gate("tydg", b)])
+
+
+@dataclass(frozen=True)
+class TextbookSwap(Block):
+    """An ancilla picks up the swap's eigenvalue through Fredkin gates, is turned, and gives it back."""
+
+    bits: int
+
+    @property
+    def width(self) -> int:
+        return 2 * self.bits + 1
+
+    def ops(self) -> list[Op]:
+        ancilla = 2 * self.bits
+        test = [gate("h", ancilla)]
+        test += [op for q in range(self.bits) for op in gadgets.fredkin(ancilla, q, self.bits + q)]
+        return [*test, rotation("rx", ancilla, 2.0, 0), *inverse(test)]
+
+    def counts(self) -> Counts:
+        return (CLIFFORD + gadgets.FREDKIN * self.bits) * 2 + ROTATION
+
+
+@dataclass(frozen=True)
+class BitSwap(Block):
+    """Two bits that differ are swapped by X⊗X."""
+
+    @property
+    def width(self) -> int:
+        return 2
+
+    def ops(self) -> list[Op]:
+        frame = [gate("h", 0), gate("h", 1)]
+        return [*frame, Op("zz", (0, 1), 2.0, 0), *frame]
+
+    def counts(self) -> Counts:
+        return CLIFFORD.in_rounds(4, 2) + ZZ
+
+
+@dataclass(frozen=True)
+class OneHotSwap(Block):
+    """6k − 2 CX in logarithmic depth. The swap's eigenvalue is the parity of the antisymmetric pairs of qubits."""
+
+    k: int
+
+    @property
+    def width(self) -> int:
+        return 2 * self.k
+
+    def ops(self) -> list[Op]:
+        frame = [op for value in range(self.k) for op in _splitter(value, self.k + value)]
+        wires = list(range(self.k, 2 * self.k))
+        while len(wires) > 2:
+            frame.append(cx(wires[0], wires[1]))
+            wires = [*wires[2:], wires[1]]
+        return [*frame, Op("zz", (wires[0], wires[1]), 2.0, 0), *inverse(frame)]
+
+    def counts(self) -> Counts:
+        frame = _SPLITTER.in_rounds(self.k) + CX.in_rounds(self.k - 2, math.ceil(math.log2(self.k)) - 1)
+        return frame * 2 + ZZ
+
+
+@dataclass(frozen=True)
+class BinarySwap(Block):
+    """8m − 2 CX on m bits. The swap's eigenvalue is the parity of the pairs of bits that are singlets.
+
+    One ancilla collects it. When only one value sets the top bit, that pair does, and the cost is 8m − 6.
+    """
+
+    k: int
+
+    @property
+    def _bits(self) -> int:
+        return (self.k - 1).bit_length()
+
+    @property
+    def _in_place(self) -> bool:
+        return (self.k - 1).bit_count() == 1
+
+    @property
+    def width(self) -> int:
+        return 2 * self._bits + (not self._in_place)
+
+    def ops(self) -> list[Op]:
+        parity = self.width - 1
+        pairs = [(bit, self._bits + bit) for bit in range(self._bits)]
+        frame = _splitter(*pairs.pop()) if self._in_place else []
+        frame += [op for a, b in pairs for op in (cx(a, b), gate("h", a))]
+        a, b = pairs.pop()
+        frame += [rccx(*pair, parity) for pair in pairs]
+        # The last pair's sign, (1 + Z_a + Z_b − Z_a Z_b)/2, is cheaper applied than collected.
+        turn = Parities.of({(parity,): 0.5, (a, parity): 0.5, (b, parity): 0.5, (a, b, parity): -0.5})
+        return frame + turn.ops() + inverse(frame)
+
+    def counts(self) -> Counts:
+        pairs = self._bits - self._in_place
+        basis = (CX + CLIFFORD).in_rounds(pairs)
+        if self._in_place:
+            basis = (basis + _SPLITTER).as_deep_as(_SPLITTER)
+        return (basis + RCCX * (pairs - 1)) * 2 + (CX + ROTATION) * 4

@@ -1,0 +1,1 @@
+"""The phase exp(−i a f) of an objective f."""

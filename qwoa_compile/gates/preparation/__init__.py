@@ -1,0 +1,1 @@
+"""The equal superposition over a space."""

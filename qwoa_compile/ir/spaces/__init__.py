@@ -1,0 +1,7 @@
+"""Spaces of feasible solutions, a class each."""
+
+from qwoa_compile.ir.spaces.integers import Integers
+from qwoa_compile.ir.spaces.permutations import Permutations
+from qwoa_compile.ir.spaces.space import Multiset, Space, Variables
+
+__all__ = ["Integers", "Multiset", "Permutations", "Space", "Variables"]

@@ -1,0 +1,162 @@
+"""Coming back to a run."""
+
+import json
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import qwoa_backends as qb
+from qwoa_backends.execution.braket.run import BraketRun
+
+KEYS = ("best_solution", "best_objective", "valid_fraction", "shots")
+
+
+def test_a_new_process_finishes_the_run_without_the_problem_file(aws, paid, qwoa, program, tmp_path):
+    sent = paid("--no-wait", "--json")
+    name = sent.json["run"]
+    assert (f"qwoa results {name}" in sent.err, "GetQuantumTask" in aws.calls) == (True, False)
+    (tmp_path / "program.json").unlink()
+    command = [sys.executable, "-c", "from qwoa_cli.main import main; main()", "results", name, "--json"]
+    result = json.loads(subprocess.run(command, capture_output=True, check=True, timeout=300).stdout)
+    assert result["best_objective"] == pytest.approx(program.problem.value(result["best_solution"]))
+    (kept,) = Path(result["folder"]).glob("result-*.json")
+    assert [kept.read_bytes()] == list(aws.objects.values())
+    aws.calls.clear()
+    assert (qwoa("results", name, "--json").json, aws.calls) == (result, [])
+
+
+def test_run_and_results_print_the_same(aws, paid, qwoa):
+    outcome = paid("--json")
+    assert "queued (place 4 in the queue)" in outcome.err
+    assert all(outcome.json[key] is not None for key in KEYS)
+    name = outcome.json["run"]
+    for alias in (name[:-1], name[-6:], "latest", aws.tasks[0].arn):
+        assert qwoa("results", alias, "--json").json == outcome.json
+
+
+def test_a_file_name_that_is_not_unicode_survives_the_record(plan):
+    command = "qwoa run caf\udce9.json"
+    assert qb.open_run(plan(command=command).submit(max_cost=5).id).record.command == command
+
+
+def test_ctrl_c_leaves_the_task_running(aws, paid, qwoa, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(BraketRun, "_news", interrupt)
+        outcome = paid()
+    (listed,) = qwoa("results", "--json").json["runs"]
+    assert (outcome.status, listed["status"], "CancelQuantumTask" in aws.calls) == (1, "queued", False)
+    assert f"keeps running. `qwoa results {listed['run']}`" in outcome.err
+    assert qwoa("results", listed["run"], "--json").json["shots"] == 200
+
+
+def test_looking_once_shows_what_there_is(aws, paid, qwoa):
+    aws.course = lambda _: ["QUEUED"]
+    paid("--shots", 3000, "--no-wait")
+    assert "best_solution" not in qwoa("results", "latest", "--no-wait", "--json").json
+    aws.tasks[1].course = ["COMPLETED"]
+    half = qwoa("results", "latest", "--no-wait", "--json").json
+    aws.finish()
+    whole = qwoa("results", "latest", "--no-wait", "--json").json
+    assert [(seen["status"], seen["shots"]) for seen in (half, whole)] == [("queued", 1500), ("completed", 3000)]
+
+
+def test_cancelling_keeps_what_could_not_be_stopped(aws, paid, qwoa):
+    aws.course = lambda place: ["RUNNING", "COMPLETED"] if place else ["QUEUED"]
+    paid("--shots", 6000, "--rounds", 2, "--no-wait")
+    cancelled = qwoa("results", "latest", "--cancel", "--json").json
+    assert cancelled["status"] == "cancelling"
+    assert cancelled["warnings"] == [f"It is too late to cancel {aws.tasks[1].arn}."]
+    result = qwoa("results", "latest", "--json").json
+    assert (result["status"], result["shots"], len(aws.tasks)) == ("partial", 1500, 2)
+
+
+def as_probabilities(result):
+    rows = result.pop("measurements")
+    result["measurementProbabilities"] = {
+        "".join(map(str, k)): n / len(rows) for k, n in Counter(map(tuple, rows)).items()
+    }
+
+
+@pytest.mark.parametrize("edit", [lambda _: None, as_probabilities])
+def test_a_loop_resumed_at_every_round_is_the_same_loop(aws, paid, qwoa, edit):
+    aws.edit_result, aws.course = edit, lambda _: ["CREATED", "QUEUED", "COMPLETED"]
+    whole = paid("--rounds", 4, "--json").json
+    sources, aws.tasks = [task.source for task in aws.tasks], []
+    name = paid("--rounds", 4, "--no-wait", "--json").json["run"]
+    looks = [qwoa("results", name, "--no-wait", "--json").json for _ in range(5)]
+    assert [look["status"] for look in looks] == ["queued"] * 4 + ["completed"]
+    assert (looks[-1]["rounds"], [task.source for task in aws.tasks]) == (whole["rounds"], sources)
+    assert (len(set(sources)), whole["shots"], whole["cost_usd"]) == (4, 200, pytest.approx(4 * 0.3 + 200 * 0.0235))
+    recorded = [list(round.ramp) for round in qb.open_run(name).record.rounds]
+    assert recorded == [[round[key] for key in ("gamma", "t", "beta")] for round in whole["rounds"]]
+
+
+def test_a_loop_ends_at_a_failed_round(aws, paid):
+    aws.course = lambda place: ["FAILED" if place == 2 else "COMPLETED"]
+    result = paid("--rounds", 5, "--json").json
+    assert (result["status"], result["shots"], len(result["rounds"]), len(aws.tasks)) == ("partial", 80, 2, 3)
+
+
+def test_a_result_of_the_wrong_width_is_kept_and_stops_the_spending(aws, paid, qwoa_home):
+    aws.edit_result = lambda result: result["measurements"][5].pop()
+    outcome = paid("--rounds", 2)
+    assert (outcome.status, len(aws.tasks), len(list(qwoa_home.glob("runs/*/result-*")))) == (1, 1, 1)
+    assert "2 bits for 3 measured qubits" in outcome.err
+
+
+def test_a_short_count_is_said(aws, paid):
+    aws.edit_result = lambda result: result["measurements"].pop()
+    outcome = paid("--json")
+    assert (outcome.json["shots"], "199 of its 200 shots" in outcome.err) == (199, True)
+
+
+@pytest.fixture
+def frozen(qwoa_home):
+    """A finished run as release 0.1 wrote it. It must stay readable."""
+    return shutil.copytree(Path(__file__).with_name("run_version_1"), qwoa_home / "runs" / "20261001-090000-5eed01")
+
+
+def test_version_1_is_read(frozen, qwoa):
+    result = qwoa("results", "5eed01", "--json").json
+    assert [result[key] for key in KEYS] == [[0, 1, 0], 3, 0.7, 10]
+    assert "20261001-090000-5eed01   completed" in qwoa("results").out
+
+
+def test_the_report_names_the_command_that_was_paid_for(frozen, qwoa, tmp_path):
+    assert qwoa("results", "latest", "--report", tmp_path / "out.html").status == 0
+    assert "qwoa run path.json --backend braket" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"format_version": 1', '"format_version": 2', "Upgrade"),
+        ('"rounds"', '"sounds"', "damaged (rounds"),
+        ('"shots": 10', '"shots": 11', "do not match"),
+        ("}", "", "damaged"),
+    ],
+)
+def test_a_bad_record_is_named_and_hides_no_other(frozen, qwoa, old, new, words):
+    bad = shutil.copytree(frozen, frozen.with_name("bad")) / "run.json"
+    bad.write_text(bad.read_text().replace(old, new))
+    listing, opened = qwoa("results", "--json"), qwoa("results", "bad")
+    assert (len(listing.json["runs"]), opened.status) == (1, 1)
+    assert all(words in outcome.err and str(bad) in outcome.err for outcome in (listing, opened))
+
+
+@pytest.mark.parametrize("arguments", [["nothing"], [""], ["../runs"], ["2026"], ["--cancel"], ["--report", "x.html"]])
+def test_a_run_must_be_named_clearly(frozen, qwoa, arguments):
+    shutil.copytree(frozen, frozen.with_name("20261002-090000-5eed02"))
+    outcome = qwoa("results", *arguments)
+    assert (outcome.status, "`qwoa results` lists them" in outcome.err) == (2, True)
+
+
+def test_no_runs_yet(qwoa, qwoa_home):
+    assert (qwoa("results", "--json").json, qwoa_home.exists()) == ({"runs": []}, False)
