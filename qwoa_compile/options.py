@@ -1,7 +1,8 @@
 """The choices that turn a program into a circuit."""
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Literal, Protocol, get_args
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_TROTTER_STEPS
@@ -15,12 +16,27 @@ Optimizer = Literal["qwoa", "pytket"]
 MIN_EPSILON = 1e-9
 
 
-@dataclass(frozen=True, kw_only=True)
+class _Space(Protocol):
+    """What the options ask of a `Space`, which would take NumPy to import."""
+
+    @property
+    def has_exact_mixer(self) -> bool: ...
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class CircuitOptions:
     """How to build the circuit. `mixer`, the Trotter settings and `epsilon` matter for permutations only.
 
-    `epsilon` bounds the distance between the lcu program's final state and the exact one.
-    `optimize="depth"` gives blocks their own ancillas, so that they run side by side.
+    Args:
+        encoding: How a register holds a variable of k values: "binary" in ⌈log₂ k⌉ qubits, or "one-hot" in k.
+        construction: "best" for the cheapest circuits known here, or "paper" for those that the paper draws.
+        mixer: How to approximate the walk on permutations: "trotter" for a product of partial swaps, or "lcu" for a
+            linear combination of unitaries.
+        trotter_steps: How many Trotter steps each walk takes.
+        trotter_order: 1, or 2 for symmetric steps.
+        epsilon: A bound on the distance between the lcu program's final state and the exact one.
+        optimize: "gates" for the fewest gates, or "depth" to give blocks their own ancillas and run them side by side.
+        optimizer: Whose passes optimise the circuit: "qwoa" or "pytket".
     """
 
     encoding: EncodingName = "binary"
@@ -42,13 +58,33 @@ class CircuitOptions:
             "trotter_order": (1, 2),
         }
         for name, allowed in choices.items():
-            if getattr(self, name) not in allowed:
-                listed = " or ".join(map(str, allowed))
-                raise InputError(f"The {name.replace('_', ' ')} is {getattr(self, name)!r}. Use {listed}.")
-        if not isinstance(self.trotter_steps, int) or not 1 <= self.trotter_steps <= MAX_TROTTER_STEPS:
-            raise InputError(f"Cannot take {self.trotter_steps} Trotter steps. Use 1 to {MAX_TROTTER_STEPS:,}.")
-        if not MIN_EPSILON <= self.epsilon < 1:
-            raise InputError(f"Epsilon is {self.epsilon}. Use a number from {MIN_EPSILON:g} up to, but not, 1.")
+            value = getattr(self, name)
+            if not isinstance(value, str | Real) or value not in allowed:
+                raise InputError(f"`{name}` is {value!r}. Use {' or '.join(map(str, allowed))}.")
+            # The listed choice, so that a NumPy scalar is stored as a plain value.
+            object.__setattr__(self, name, allowed[allowed.index(value)])
+        steps, epsilon = self.trotter_steps, self.epsilon
+        if not isinstance(steps, Integral) or not 1 <= int(steps) <= MAX_TROTTER_STEPS:
+            raise InputError(f"Cannot take {steps!r} Trotter steps. `trotter_steps` takes 1 to {MAX_TROTTER_STEPS:,}.")
+        if not isinstance(epsilon, Real) or not MIN_EPSILON <= epsilon < 1:
+            raise InputError(f"`epsilon` is {epsilon!r}. Use a number from {MIN_EPSILON:g} up to, but not, 1.")
+        object.__setattr__(self, "trotter_steps", int(steps))
+        object.__setattr__(self, "epsilon", float(epsilon))
+
+    def __repr__(self) -> str:
+        changed = (each.name for each in fields(self) if getattr(self, each.name) != each.default)
+        return f"CircuitOptions({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
+
+    def approximate_mixer(self, space: _Space) -> Mixer | None:
+        """The mixer that approximates the walk on a space.
+
+        Args:
+            space: The space to walk on.
+
+        Returns:
+            `mixer`, or None where the circuit's walk is exact: on free variables, and for a single swap.
+        """
+        return None if space.has_exact_mixer else self.mixer
 
 
 def approximate_mixer(options: CircuitOptions, n: int, permutations: bool) -> Mixer | None:

@@ -7,7 +7,7 @@ import numpy as np
 from qwoa_compile.gates.mixers.plan import trotter_sequence
 from qwoa_compile.ir.program import Program
 from qwoa_compile.ir.values import all_values
-from qwoa_compile.options import CircuitOptions, approximate_mixer
+from qwoa_compile.options import CircuitOptions
 from qwoa_compile.simulation.exact import simulate
 
 _MAX_N = 9
@@ -34,7 +34,7 @@ def trotter_state(program: Program, options: CircuitOptions) -> np.ndarray:
 def trotter_distance(program: Program, options: CircuitOptions, work: int) -> float | None:
     """‖Trotter state − exact state‖ at the best global phase, or None if solutions × swaps is past `work`."""
     space, sweeps = program.space, program.schedule.p * options.trotter_steps * options.trotter_order
-    if approximate_mixer(options, space.n, space.permutations) != "trotter":
+    if options.approximate_mixer(space) != "trotter":
         return None
     if space.n > _MAX_N or space.size * math.comb(space.n, 2) * sweeps > work:
         return None

@@ -19,6 +19,10 @@ class Variables:
     variables: range
     k: int
 
+    @property
+    def has_exact_mixer(self) -> bool:
+        return True
+
 
 @dataclass(frozen=True)
 class Multiset:
@@ -29,6 +33,11 @@ class Multiset:
 
     variables: range
     counts: tuple[int, ...]
+
+    @property
+    def has_exact_mixer(self) -> bool:
+        """Swaps that share a variable do not commute, so only a single swap has an exact circuit."""
+        return len(self.variables) <= 2
 
 
 class Space(ABC):
@@ -47,6 +56,11 @@ class Space(ABC):
     @abstractmethod
     def factors(self) -> tuple[Variables | Multiset, ...]:
         """The space as a product. This fixes its preparation and its mixer, which act on each factor alone."""
+
+    @property
+    def has_exact_mixer(self) -> bool:
+        """Whether a circuit can walk on the space exactly."""
+        return all(factor.has_exact_mixer for factor in self.factors)
 
     @property
     @abstractmethod
