@@ -1,0 +1,23 @@
+"""The library's calls for Braket runs, as the commands that do the same."""
+
+import re
+import shlex
+from ast import literal_eval
+
+_STRING = r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+_COMMANDS = {
+    rf"`open_run\({_STRING}\)\.result\(\)`": "`qwoa results {}`",
+    r"`BraketRun\.cancel\(\)`": "--cancel",
+    rf"`plan_run\(load\({_STRING}\), {_STRING}, shots=\d+\)`": "`qwoa run {} --backend braket --target {}`",
+    r"`plan_run\(\)`": "--backend braket",
+    r"`Plan\.requests`": "`qwoa run --dry-run`",
+}
+
+
+def with_commands(message: str) -> str:
+    """`message` with each such call replaced by its command."""
+    for call, command in _COMMANDS.items():
+        for mention in re.finditer(call, message):
+            arguments = (shlex.quote(literal_eval(argument)) for argument in mention.groups())
+            message = message.replace(mention[0], command.format(*arguments))
+    return message
