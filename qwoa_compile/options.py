@@ -67,7 +67,7 @@ class CircuitOptions:
         if not isinstance(steps, Integral) or not 1 <= int(steps) <= MAX_TROTTER_STEPS:
             raise InputError(f"Cannot take {steps!r} Trotter steps. `trotter_steps` takes 1 to {MAX_TROTTER_STEPS:,}.")
         if not isinstance(epsilon, Real) or not MIN_EPSILON <= epsilon < 1:
-            raise InputError(f"`epsilon` is {epsilon!r}. Use a number from {MIN_EPSILON:g} up to, but not, 1.")
+            raise InputError(f"Epsilon is {epsilon!r}. `epsilon` takes {MIN_EPSILON:g} up to, but not, 1.")
         object.__setattr__(self, "trotter_steps", int(steps))
         object.__setattr__(self, "epsilon", float(epsilon))
 

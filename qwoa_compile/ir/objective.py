@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from qwoa_compile.errors import InputError
+from qwoa_compile.ir.checks import instance, listed, number_array, real_number, set_fields, tally_number
 from qwoa_compile.ir.tables import Table, sum_tables
 from qwoa_compile.ir.tallies import Factor, Tally, in_dependency_order
 from qwoa_compile.limits import MAX_MAGNITUDE
@@ -15,51 +16,128 @@ from qwoa_compile.limits import MAX_MAGNITUDE
 Sense = Literal["min", "max"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False, repr=False)
 class Term:
-    """(Π named weights) · (Π factors) · (Σ tables).
+    """(Π named weights) · (Π factors) · (Σ tables): one summand of an objective.
 
-    A term with weights is a penalty. A `phase_only` term shapes the phase and is left out of every score.
+    Args:
+        tables: The tables to add up.
+        factors: Functions of tallies, each an `Exceeds`, an `Excess` or a `Lookup`, that multiply the sum.
+        weights: The names of the objective's `Weight`s that multiply it. A term with weights is a penalty.
+        phase_only: Whether the term only shapes the phase, and is left out of every score.
+
+    Example:
+        A penalty for each unit of `load` past 5 is `Term([Table.constant(1)], [Excess(load, 5)], ["overload"])`.
     """
 
     tables: tuple[Table, ...]
-    factors: tuple[Factor, ...] = ()
-    weights: tuple[str, ...] = ()
-    phase_only: bool = False
+    factors: tuple[Factor, ...]
+    weights: tuple[str, ...]
+    phase_only: bool
+
+    def __init__(
+        self,
+        tables: Iterable[Table],
+        factors: Iterable[Factor] = (),
+        weights: Iterable[str] = (),
+        phase_only: bool = False,
+    ) -> None:
+        set_fields(
+            self,
+            tables=listed("A term's `tables`", tables, Table),
+            factors=listed("A term's `factors`", factors, Factor),
+            weights=tuple(map(str, listed("A term's `weights`", weights, str))),
+            phase_only=bool(phase_only),
+        )
+
+    def __repr__(self) -> str:
+        optional = {"factors": list(self.factors), "weights": list(self.weights), "phase_only": self.phase_only}
+        return f"Term({list(self.tables)}{''.join(f', {name}={value}' for name, value in optional.items() if value)})"
 
 
 @dataclass(frozen=True)
 class Weight:
+    """A penalty weight, which a program may set differently in the phase and in the score.
+
+    Args:
+        name: What terms call it.
+        default: Its value where a program gives none.
+    """
+
     name: str
     default: float
+
+    def __post_init__(self) -> None:
+        name = str(instance("A weight's `name`", self.name, str))
+        set_fields(self, name=name, default=real_number(f"The default of the weight {name!r}", self.default))
 
 
 @dataclass(frozen=True)
 class Constraint:
-    """A solution is valid only if low ≤ tally ≤ high. `None` leaves that side open."""
+    """A solution is valid only if low ≤ tally ≤ high. This judges results, and adds no penalty by itself.
+
+    Args:
+        name: What results call the constraint.
+        tally: The integer that is bounded.
+        low: The least valid value, or None for no lower bound.
+        high: The greatest valid value, or None for no upper bound.
+    """
 
     name: str
     tally: Tally
     low: int | None = None
     high: int | None = None
 
+    def __post_init__(self) -> None:
+        set_fields(self, name=str(instance("A constraint's `name`", self.name, str)))
+        instance(f"The `tally` of {self.name!r}", self.tally, Tally)
+        for side, bound in (("low", self.low), ("high", self.high)):
+            if bound is not None:
+                set_fields(self, **{side: tally_number(f"The {side} bound of {self.name!r}", bound)})
+
     def holds(self, counts: np.ndarray) -> np.ndarray:
+        """Whether each of the tally's values `counts` is within the bounds."""
         low = -np.inf if self.low is None else self.low
         high = np.inf if self.high is None else self.high
         return (counts >= low) & (counts <= high)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Objective:
+    """The function f = Σ terms to optimise, and what makes a solution valid.
+
+    Args:
+        sense: "min" or "max".
+        terms: The summands of f. Give a penalty the sign that makes a solution worse.
+        weights: Every penalty weight that the terms name, in the order that a program's `penalty` lists them.
+        constraints: What a valid solution meets.
+    """
+
     sense: Sense
     terms: tuple[Term, ...]
-    weights: tuple[Weight, ...] = ()
-    constraints: tuple[Constraint, ...] = ()
+    weights: tuple[Weight, ...]
+    constraints: tuple[Constraint, ...]
 
-    def __post_init__(self) -> None:
-        if self.sense not in ("min", "max"):
-            raise InputError(f"The sense is {self.sense!r}. Use min or max.")
-        unknown = {name for term in self.terms for name in term.weights} - {weight.name for weight in self.weights}
+    def __init__(
+        self,
+        sense: Sense,
+        terms: Iterable[Term],
+        weights: Iterable[Weight] = (),
+        constraints: Iterable[Constraint] = (),
+    ) -> None:
+        if not isinstance(sense, str) or sense not in ("min", "max"):
+            raise InputError(f"The sense is {sense!r:.40}. Use min or max.")
+        set_fields(
+            self,
+            sense=sense,
+            terms=listed("An objective's `terms`", terms, Term),
+            weights=listed("An objective's `weights`", weights, Weight),
+            constraints=listed("An objective's `constraints`", constraints, Constraint),
+        )
+        names = [weight.name for weight in self.weights]
+        if len(set(names)) < len(names):
+            raise InputError(f"The weight {max(names, key=names.count)!r} is declared twice. Declare it once.")
+        unknown = {name for term in self.terms for name in term.weights} - set(names)
         if unknown:
             raise InputError(f"A term uses the weight {min(unknown)!r}, which the objective does not declare.")
 
@@ -70,27 +148,36 @@ class Objective:
 
     @property
     def tallies(self) -> list[Tally]:
+        """Every tally of the terms and constraints, each once and after those it is made from."""
         used = [factor.tally for term in self.terms for factor in term.factors]
         return in_dependency_order(used + [constraint.tally for constraint in self.constraints])
 
     def penalty(self, values: Sequence[float] | None = None) -> tuple[float, ...]:
-        """One checked number for each weight: `values`, or the defaults."""
+        """Check penalty weights.
+
+        Args:
+            values: A number for each of `weights`, or None for their defaults.
+
+        Returns:
+            A float for each weight.
+        """
         if values is None:
             return tuple(weight.default for weight in self.weights)
-        if len(values) != len(self.weights):
+        numbers = number_array("Penalty weights", listed("Penalty weights", values))
+        if numbers.shape != (len(self.weights),):
             names = ", ".join(weight.name for weight in self.weights)
             wanted = f"takes {len(self.weights)} ({names})" if self.weights else "has no penalties. Leave them out"
-            raise InputError(f"Got {len(values)} penalty weights, but this problem {wanted}.")
-        if not all(abs(value) <= MAX_MAGNITUDE for value in values):
+            raise InputError(f"Got {numbers.size} penalty weights, but this problem {wanted}.")
+        if not (np.abs(numbers.astype(float)) <= MAX_MAGNITUDE).all():
             raise InputError("A penalty weight is NaN, infinite or huge. Use ordinary numbers.")
-        return tuple(map(float, values))
+        return tuple(map(float, numbers))
 
     def phase_terms(self, penalty: Sequence[float]) -> tuple[Term, ...]:
-        """The function in the phase, with the weights multiplied in."""
+        """The function in the phase, with `penalty`, a number for each weight, multiplied in."""
         return self._bound(self.terms, penalty)
 
     def score_terms(self, penalty: Sequence[float]) -> tuple[Term, ...]:
-        """The function results are ranked by, with the weights multiplied in."""
+        """The function results are ranked by, with `penalty`, a number for each weight, multiplied in."""
         return self._bound((term for term in self.terms if not term.phase_only), penalty)
 
     def plain_terms(self) -> tuple[Term, ...]:

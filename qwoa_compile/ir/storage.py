@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -11,12 +12,11 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.files import write_atomically
 from qwoa_compile.ir.objective import Constraint, Objective, Term, Weight
-from qwoa_compile.ir.program import About, Problem, Program
+from qwoa_compile.ir.program import About, Problem, Program, require_program
 from qwoa_compile.ir.schedule import Angle, Schedule, is_symbolic
-from qwoa_compile.ir.spaces import Integers, Permutations
+from qwoa_compile.ir.spaces import Integers, Permutations, Space
 from qwoa_compile.ir.tables import Table
-from qwoa_compile.ir.tallies import Exceeds, Excess, Factor, Lookup, Tally
-from qwoa_compile.limits import MAX_TALLY_BITS
+from qwoa_compile.ir.tallies import Exceeds, Excess, Factor, Lookup, Tally, in_dependency_order
 
 FORMAT = "qwoa-program"
 FORMAT_VERSION = 1
@@ -25,18 +25,24 @@ Json = dict[str, Any]
 
 
 def save_program(program: Program, path: str | os.PathLike[str]) -> None:
-    """Write `program` as JSON that `load` and every command read back."""
+    """Write a program as JSON that `load` and every command read back.
+
+    Args:
+        program: The program, with numbers or symbols for angles.
+        path: The file to write. A failure leaves an existing file as it was.
+    """
     write_atomically(path, json.dumps(program_to_json(program), allow_nan=False) + "\n")
 
 
 def program_to_json(program: Program) -> Json:
-    objective, schedule = program.problem.objective, program.schedule
+    """A program as plain JSON values."""
+    objective, schedule = require_program(program).problem.objective, program.schedule
     index = {tally: place for place, tally in enumerate(objective.tallies)}
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "about": asdict(program.problem.about),
-        "space": {"n": program.space.n, "k": program.space.k, "permutations": program.space.permutations},
+        "space": space_to_json(program.space),
         "schedule": {
             "p": schedule.p,
             **{name: _angle_to_json(getattr(schedule, name)) for name in ("gamma", "t", "beta", "sigma")},
@@ -50,6 +56,27 @@ def program_to_json(program: Program) -> Json:
         "constraints": [
             {"name": c.name, "tally": index[c.tally], "low": c.low, "high": c.high} for c in objective.constraints
         ],
+        **_terms_to_json(objective.terms, index),
+    }
+
+
+def space_to_json(space: Space) -> Json:
+    """A space as plain JSON values, which `space_from_json` reads."""
+    if type(space) not in (Integers, Permutations):
+        raise InputError(f"Cannot save the space {space!r}. Use Integers or Permutations.")
+    return {"n": space.n, "k": space.k, "permutations": space.permutations}
+
+
+def terms_to_json(terms: Iterable[Term]) -> Json:
+    """Terms and the tallies they depend on as plain JSON values, which `terms_from_json` reads."""
+    terms = tuple(terms)
+    tallies = in_dependency_order(factor.tally for term in terms for factor in term.factors)
+    return _terms_to_json(terms, {tally: place for place, tally in enumerate(tallies)})
+
+
+def _terms_to_json(terms: Iterable[Term], index: dict[Tally, int]) -> Json:
+    """Each tally is written once, and referred to by its place in `index`."""
+    return {
         "tallies": [
             {
                 "tables": [_table_to_json(table) for table in tally.tables],
@@ -64,7 +91,7 @@ def program_to_json(program: Program) -> Json:
                 "weights": list(term.weights),
                 "phase_only": term.phase_only,
             }
-            for term in objective.terms
+            for term in terms
         ],
     }
 
@@ -98,12 +125,31 @@ def program_from_json(document: Any) -> Program:
             f"The program has format_version {version!r}, and this release reads {FORMAT_VERSION}. "
             "Upgrade qwoa-compile, or save the program again."
         )
-    try:
+    with _reading("program"):
         return _program(document)
+
+
+def space_from_json(document: Any) -> Space:
+    """The space that `space_to_json` wrote."""
+    with _reading("space"):
+        return _space(document)
+
+
+def terms_from_json(document: Any) -> tuple[Term, ...]:
+    """The terms that `terms_to_json` wrote."""
+    with _reading("list of terms"):
+        tallies, terms = _keys(document, "tallies terms")
+        return _terms(terms, _tallies(tallies))
+
+
+@contextmanager
+def _reading(what: str) -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError) as error:
-        raise InputError(f"The saved program is damaged ({error}). Save it again from its problem file.") from error
+        raise InputError(f"The saved {what} is damaged ({error}). Save it again from its problem file.") from error
 
 
 def _keys(document: Json, names: str | Collection[str]) -> list[Any]:
@@ -117,8 +163,6 @@ def _keys(document: Json, names: str | Collection[str]) -> list[Any]:
 def _typed(value: Any, kind: type, optional: bool = False) -> Any:
     if type(value) is not kind and not (optional and value is None):
         raise ValueError(f"{value!r:.40} is not of type {kind.__name__}")
-    if type(value) is int and value.bit_length() > 2 + MAX_TALLY_BITS:
-        raise ValueError("a whole number is too large for a tally")
     return value
 
 
@@ -127,27 +171,41 @@ def _program(document: Json) -> Program:
         document,
         "format format_version about space schedule penalty score_penalty sense weights constraints tallies terms",
     )
-    tallies: dict[int, Tally] = {}
-    for entry in document["tallies"]:
-        tables, indicators = _keys(entry, "tables indicators")
-        flags = tuple((_typed(w, int), Exceeds(tallies[tally], _typed(at, int))) for w, tally, at in indicators)
-        tallies[len(tallies)] = Tally(tuple(map(_table, tables)), flags)
-    terms = []
-    for entry in document["terms"]:
-        tables, factors, names, phase_only = _keys(entry, "tables factors weights phase_only")
-        made = tuple(_factor(kind, tallies[tally], detail) for kind, tally, detail in factors)
-        terms.append(Term(tuple(map(_table, tables)), made, tuple(names), _typed(phase_only, bool)))
+    tallies = _tallies(document["tallies"])
     constraints = []
     for entry in document["constraints"]:
         name, tally, low, high = _keys(entry, "name tally low high")
         constraints.append(Constraint(str(name), tallies[tally], _typed(low, int, True), _typed(high, int, True)))
     weights = tuple(Weight(str(n), float(d)) for n, d in (_keys(w, "name default") for w in document["weights"]))
-    n, k, permutations = _keys(document["space"], "n k permutations")
-    objective = Objective(document["sense"], tuple(terms), weights, tuple(constraints))
-    problem = Problem(
-        Permutations(n) if _typed(permutations, bool) else Integers(n, k), objective, _about(document["about"])
-    )
+    objective = Objective(document["sense"], _terms(document["terms"], tallies), weights, constraints)
+    problem = Problem(_space(document["space"]), objective, _about(document["about"]))
     return Program(problem, _schedule(document["schedule"]), document["penalty"], document["score_penalty"])
+
+
+def _space(entry: Json) -> Space:
+    n, k, permutations = _keys(entry, "n k permutations")
+    space = Permutations(n) if _typed(permutations, bool) else Integers(n, k)
+    if k != space.k:
+        raise ValueError(f"permutations of {n} do not have {k!r:.40} values")
+    return space
+
+
+def _tallies(entries: list[Json]) -> dict[int, Tally]:
+    tallies: dict[int, Tally] = {}
+    for entry in entries:
+        tables, indicators = _keys(entry, "tables indicators")
+        flags = tuple((_typed(w, int), Exceeds(tallies[tally], _typed(at, int))) for w, tally, at in indicators)
+        tallies[len(tallies)] = Tally(tuple(map(_table, tables)), flags)
+    return tallies
+
+
+def _terms(entries: list[Json], tallies: dict[int, Tally]) -> tuple[Term, ...]:
+    terms = []
+    for entry in entries:
+        tables, factors, names, phase_only = _keys(entry, "tables factors weights phase_only")
+        made = tuple(_factor(kind, tallies[tally], detail) for kind, tally, detail in factors)
+        terms.append(Term(tuple(map(_table, tables)), made, tuple(names), _typed(phase_only, bool)))
+    return tuple(terms)
 
 
 def _table(entry: Json) -> Table:
@@ -166,15 +224,7 @@ def _factor(kind: str, tally: Tally, detail: Any) -> Factor:
 
 
 def _about(entry: Json) -> About:
-    kind, variable_names, value_names, notes, infeasible, points = _keys(entry, [f.name for f in fields(About)])
-    return About(
-        _typed(kind, str),
-        None if variable_names is None else tuple(map(str, variable_names)),
-        None if value_names is None else tuple(map(str, value_names)),
-        tuple(map(str, notes)),
-        _typed(infeasible, str, True),
-        None if points is None else tuple(tuple(map(float, point)) for point in points),
-    )
+    return About(*_keys(entry, [each.name for each in fields(About)]))
 
 
 def _schedule(entry: Json) -> Schedule:

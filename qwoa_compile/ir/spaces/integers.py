@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qwoa_compile.ir.spaces.space import Space, Variables, whole_number
+from qwoa_compile.ir.checks import whole_number
+from qwoa_compile.ir.spaces.space import Space, Variables
 from qwoa_compile.limits import MAX_VALUES, MAX_VARIABLES, check_limit
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.ir.spaces.space import Multiset, Space, whole_number
+from qwoa_compile.ir.checks import whole_number
+from qwoa_compile.ir.spaces.space import Multiset, Space
 from qwoa_compile.limits import MAX_VALUES, check_limit
 
 

@@ -86,9 +86,3 @@ class Space(ABC):
         for variable, value in enumerate(solution):
             if not 0 <= value < self.k or value != int(value):
                 raise InputError(f"Variable {variable} has the value {value}. Use 0 to {self.k - 1}.")
-
-
-def whole_number(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
-        raise InputError(f"{name} is {value!r}. It must be a whole number, 1 or more.")
-    return int(value)
