@@ -1,6 +1,7 @@
 """Placement and routing by pytket."""
 
 from collections import defaultdict, deque
+from collections.abc import Mapping
 
 from qwoa_backends.circuit.placed import Placed
 from qwoa_backends.compiler.routing.chip import Chip
@@ -8,17 +9,19 @@ from qwoa_backends.compiler.routing.writer import Writer
 from qwoa_compile.gates.elements.ops import Op
 
 
-def tket_route(circuit: Placed, chip: Chip) -> Placed:
+def tket_route(circuit: Placed, chip: Chip, placement: Mapping[int, int] | None = None) -> Placed:
     """`circuit` on the chip. pytket sees only the CX gates, with a barrier after each segment that has any.
 
-    It places along lines, because its graph placement stops by the clock and so differs between machines.
+    Unless `placement` gives wires their labels, it places along lines, because its graph placement stops by the clock
+    and so differs between machines.
     """
     from pytket.architecture import Architecture
     from pytket.circuit import Circuit, Node, OpType, Qubit
     from pytket.mapping import LexiRouteRoutingMethod, MappingManager
     from pytket.placement import LinePlacement, Placement
 
-    wires, labels = range(len(circuit.start)), chip.labels.tolist()
+    used = {*circuit.start, *(wire for segment in circuit.segments for op in segment.ops for wire in op.qubits)}
+    wires, labels = range(max(used) + 1), chip.labels.tolist()
     skeleton = Circuit(len(wires))
     for segment in circuit.segments:
         if pairs := [op.qubits for op in segment.ops if op.name == "cx"]:
@@ -26,8 +29,9 @@ def tket_route(circuit: Placed, chip: Chip) -> Placed:
                 skeleton.CX(*pair)
             skeleton.add_barrier(list(wires))
     device = Architecture([(labels[a], labels[b]) for a, b in chip.edges])
-    chosen = LinePlacement(device).get_placement_map(skeleton)
-    start = {qubit.index[0]: node.index[0] for qubit, node in chosen.items() if node in device.nodes}
+    if not (start := dict(placement or {})):
+        chosen = LinePlacement(device).get_placement_map(skeleton)
+        start = {qubit.index[0]: node.index[0] for qubit, node in chosen.items() if node in device.nodes}
     taken = [labels.index(label) for label in start.values()] or [0]
     spare = (labels[site] for site in chip.hops[taken].sum(axis=0).argsort(kind="stable"))
     for wire in wires:
@@ -62,4 +66,4 @@ def tket_route(circuit: Placed, chip: Chip) -> Placed:
             for op in queue:
                 writer.gate(op)
         writer.end_segment(segment)
-    return Placed(first, writer.segments)
+    return circuit._replace(start=first, segments=writer.segments)

@@ -1,0 +1,109 @@
+"""Running a pytket pass on a circuit, and reading back its gates and where it left each qubit.
+
+A barrier across all wires opens the circuit and closes each segment. pytket keeps the order of a barrier's arguments
+through placement, routing and implicit swaps, so each barrier spells out the layout at that point.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from pytket.circuit import Circuit, Command, OpType, Qubit
+from pytket.passes import AutoRebase, BasePass, DecomposeBoxes
+
+from qwoa_backends.circuit.placed import Layout, Placed, Segment
+from qwoa_backends.compiler.tket.stretches import merged
+from qwoa_compile.errors import InputError
+from qwoa_compile.gates.elements.ops import FIXED, Op, as_rotation, cx, rotation
+
+_TYPES = {"h": OpType.H, "rx": OpType.Rx, "ry": OpType.Ry, "rz": OpType.Rz, "cx": OpType.CX, "zz": OpType.ZZPhase}
+_NAMES = {kind: name for name, kind in _TYPES.items()}
+_REBASE = AutoRebase({*_NAMES, OpType.TK1})
+_BOUNDARY, _ROTATION = "qwoa boundary", "qwoa rotation"
+
+
+class PassResult(NamedTuple):
+    circuit: Placed
+    """On wires numbered from 0. Those in no layout were added by the pass, and hold zero."""
+    placement: Mapping[int, int]
+    """The label of each wire that the pass put on a `Node`."""
+
+
+def apply_pass(tket_pass: BasePass, circuit: Placed, wires: int) -> PassResult:
+    """`circuit` after the pass. If that removes barriers, the segments come back merged.
+
+    A rotation with a slot has no angle yet, so it goes through as a barrier that holds its name, factor and slot.
+    """
+    made = _to_pytket(circuit, wires)
+    tket_pass.apply(made)
+    DecomposeBoxes().apply(made)
+    _REBASE.apply(made)
+
+    wire = {qubit: place for place, qubit in enumerate(made.qubits)}
+    width = len(circuit.start)
+    stretches: list[list[Op]] = [[]]
+    layouts: list[Layout] = []
+    ends: dict[int, int] = {}
+    for command in made.get_commands():
+        kind, on = command.op.type, tuple([wire[qubit] for qubit in command.qubits])
+        if kind == OpType.Measure:
+            ends[on[0]] = command.bits[0].index[0]
+        elif kind == OpType.Barrier:
+            note: str = command.op.data  # type: ignore[attr-defined]
+            if note.startswith(_ROTATION):
+                name, factor, slot = note.removeprefix(_ROTATION).split()
+                stretches[-1].append(Op(name, on, float(factor), int(slot)))
+            elif note == _BOUNDARY:
+                layouts.append(on[:width])
+                stretches.append([])
+        elif ends.keys().isdisjoint(on):
+            stretches[-1] += _ops(command, on)
+        else:
+            raise InputError("`tket_pass` left a gate after a measurement. End it with pytket's DelayMeasures.")
+    if sorted(ends.values()) != list(range(width)):
+        raise InputError("`tket_pass` added or removed measurements. Use a pass that keeps one on each qubit.")
+    end = tuple(sorted(ends, key=ends.__getitem__))
+    placement = {place: q.index[0] for q, place in wire.items() if q.reg_name == "node" and len(q.index) == 1}
+
+    if len(layouts) != len(circuit.segments) + 1 or not circuit.segments:
+        # Every qubit starts at zero, so any layout serves as the first.
+        whole = merged(circuit._replace(start=end), [op for ops in stretches for op in ops], end)
+        return PassResult(whole, placement)
+    # Gates that a pass puts outside the outermost barriers are part of the circuit too.
+    stretches[1][:0] = stretches[0]
+    stretches[-2] += stretches[-1]
+    parts = zip(circuit.segments, stretches[1:-1], [*layouts[1:-1], end], strict=True)
+    segments = [Segment(segment.step, ops, layout) for segment, ops, layout in parts]
+    return PassResult(circuit._replace(start=layouts[0], segments=segments), placement)
+
+
+def _to_pytket(circuit: Placed, wires: int) -> Circuit:
+    made = Circuit(wires, len(circuit.start))
+
+    def boundary(layout: Layout) -> None:
+        made.add_barrier([Qubit(q) for q in (*layout, *sorted(set(range(wires)) - set(layout)))], data=_BOUNDARY)
+
+    boundary(circuit.start)
+    for segment in circuit.segments:
+        for name, qubits, angle, slot in map(as_rotation, segment.ops):
+            if slot != FIXED:
+                made.add_barrier(list(qubits), data=f"{_ROTATION} {name} {float(angle)!r} {slot}")
+            else:
+                made.add_gate(_TYPES[name], [] if name in ("h", "cx") else [angle / math.pi], list(qubits))
+        boundary(segment.layout)
+    for bit, qubit in enumerate(circuit.end):
+        made.Measure(qubit, bit)
+    return made
+
+
+def _ops(command: Command, on: tuple[int, ...]) -> Iterator[Op]:
+    kind = command.op.type
+    if kind == OpType.CX:
+        yield cx(*on)
+    elif kind == OpType.TK1:  # TK1(a, b, c) is rz(a)·rx(b)·rz(c), in half-turns.
+        turns = zip(("rz", "rx", "rz"), reversed(command.op.params), strict=True)
+        yield from (rotation(axis, on[0], math.pi * float(angle)) for axis, angle in turns if angle)
+    elif kind in _NAMES:
+        yield Op(_NAMES[kind], on, *(math.pi * float(angle) for angle in command.op.params))
+    else:
+        raise InputError(f"`tket_pass` left the operation {kind.name}, which is not a gate. Use a unitary pass.")
