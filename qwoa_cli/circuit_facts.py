@@ -22,11 +22,11 @@ def circuit_facts(circuit: "CompiledCircuit") -> dict[str, Any]:
 
 
 def mixer_facts(circuit: "CompiledCircuit", thorough: bool = False) -> dict[str, Any]:
-    """For permutations, how far the state is from the exact walk's: a bound, and the distance if it is cheap."""
+    """Where the mixer swaps, how far the state is from the exact walk's: a bound, and the distance if it is cheap."""
     from qwoa_compile.gates.plan import lower
 
     program, options = circuit.require_program("describe"), circuit.options
-    if not program.space.permutations:
+    if not program.space.mixes_by_swaps:
         return {}
     from qwoa_compile.simulation.trotter import trotter_distance
 

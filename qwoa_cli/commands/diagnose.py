@@ -1,10 +1,11 @@
 """`qwoa diagnose`: whether the algorithm suits a problem."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Annotated
 
 import typer
 
+from qwoa_cli.flag_names import with_flags
 from qwoa_cli.options import AsJson, File, Seed
 from qwoa_cli.output import print_facts, print_json, print_table, progress_bars
 from qwoa_cli.problem_flags import ProblemFlags
@@ -25,6 +26,7 @@ def command(
     program = program_flags.program(problem_flags.load(file), seed, tune=False)
     with progress_bars() as progress:
         found = diagnose(program, samples=samples, seed=seed, progress=progress)
+    found = replace(found, findings=tuple(map(with_flags, found.findings)))
     if as_json:
         print_json(program_facts(program) | asdict(found))
         return

@@ -1,22 +1,19 @@
 """The paper's two conditions on a program, and what to do where one fails."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
 from qwoa_compile._blas import one_blas_thread
-from qwoa_compile.diagnostics.subset_means import (
-    NEIGHBOURS,
-    SubsetMean,
-    chosen_distances,
-    subset_mean,
-    typical_distance,
-)
+from qwoa_compile.diagnostics.subset_means import NEIGHBOURS, SubsetMean, chosen_distances, subset_mean
 from qwoa_compile.diagnostics.walk import WalkCondition, walk_condition
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
+from qwoa_compile.ir.checks import whole_number
 from qwoa_compile.ir.objective import evaluate
-from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.ir.statistics import affordable_samples
 from qwoa_compile.limits import check_memory
 from qwoa_compile.progress import Progress, silent
@@ -31,37 +28,65 @@ _BIMODAL_GAP = 0.5
 _MIN_MODE_SHARE = 0.05
 
 
-@dataclass(frozen=True)
-class Diagnosis:
+@dataclass(frozen=True, repr=False)
+class Diagnosis(Displayed):
+    """Whether the algorithm suits a problem. `to_dataframe()` has a row for each of `subset_means`.
+
+    Attributes:
+        suitable: Whether the subset means behave as the algorithm needs. None where the instance cannot show it.
+        walk: Whether the walk's phase follows distance.
+        subset_means: The fit at each distance that was sampled.
+        bimodal: Whether the penalties part valid from invalid solutions into two populations with different peaks.
+        mode_gap: How much better valid solutions are than invalid ones, in standard deviations. None if either kind
+            is rare.
+        valid_fraction: The share of random solutions that meet every constraint.
+        samples: How many random solutions were measured from.
+        findings: The verdict in words, then what to do about each fault.
+    """
+
     suitable: bool | None
-    """Whether the subset means behave as the algorithm needs. None where the instance cannot show it."""
     walk: WalkCondition
     subset_means: tuple[SubsetMean, ...]
     bimodal: bool
-    """Whether the penalties part valid from invalid solutions into two populations with different peaks."""
     mode_gap: float | None
-    """How much better valid solutions are than invalid ones, in standard deviations. None if either kind is rare."""
     valid_fraction: float
-    """Of random solutions."""
     samples: int
     findings: tuple[str, ...]
+
+    def _summary(self) -> dict[str, Any]:
+        return {"suitable": self.suitable, "bimodal": self.bimodal, "findings": " ".join(self.findings)}
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return list(map(asdict, self.subset_means))
 
 
 @one_blas_thread()
 def diagnose(program: Program, *, samples: int | None = None, seed: int = 0, progress: Progress = silent) -> Diagnosis:
     """Check the walk's phases, and sample how the function in the phase varies with distance on the mixing graph.
 
-    `samples` random solutions are the centres: by default 4,000, or fewer on a large instance. Nothing is enumerated.
+    These are the paper's two conditions. Nothing is enumerated, so the instance may have any size.
+
+    Args:
+        program: What `make_program` or `tune` made, with numbers for angles.
+        samples: How many random solutions to measure from: by default 4,000, or fewer on a large instance.
+        seed: Seeds the samples.
+        progress: Called with a label, the distances done and their total.
+
+    Returns:
+        A verdict on each condition, with the measurements behind it.
+
+    Example:
+        `diagnose(make_program(problem)).findings`
     """
-    program.require_numbers("diagnose")
+    require_program(program).require_numbers("diagnose")
     space, terms, objective = program.space, program.phase_terms, program.problem.objective
     distances, rng = chosen_distances(space), np.random.default_rng(seed)
     if samples is None:
         affordable = affordable_samples(space, terms, _MAX_LOOKUPS) // (1 + NEIGHBOURS * len(distances))
         samples = max(_MIN_SAMPLES, min(_SAMPLES, affordable))
-    elif samples < _MIN_SAMPLES:
-        raise InputError(f"{samples} samples are too few to fit. Use {_MIN_SAMPLES} or more.")
-    check_memory(samples * 32 * (space.n + NEIGHBOURS), f"Diagnosing with {samples:,} samples", "Use fewer.")
+    elif (samples := whole_number("`samples`", samples, least=0)) < _MIN_SAMPLES:
+        raise InputError(f"{samples} samples are too few to fit. Use `samples={_MIN_SAMPLES}` or more.")
+    check_memory(samples * 32 * (space.n + NEIGHBOURS), f"Diagnosing with {samples:,} samples", "Lower `samples`.")
     centres = space.sample(samples, rng)
     values = evaluate(terms, centres)
     means: list[SubsetMean] = []
@@ -70,7 +95,7 @@ def diagnose(program: Program, *, samples: int | None = None, seed: int = 0, pro
         means.append(subset_mean(space, terms, centres, values, distance, rng))
 
     walk = walk_condition(space, [t for _, t in program.layers()] or [program.schedule.t])
-    suitable, verdict = _judge(means, typical_distance(space))
+    suitable, verdict = _judge(means, space.mean_distance)
     valid = objective.valid(centres)
     gap, plain_gap = (_gap(objective.sign * f, valid) for f in (values, evaluate(objective.plain_terms(), centres)))
     bimodal = gap is not None and gap - max(0, plain_gap or 0) > _BIMODAL_GAP
@@ -79,7 +104,8 @@ def diagnose(program: Program, *, samples: int | None = None, seed: int = 0, pro
         findings.append(f"At t={walk.t:.4g} the walk's phase does not follow distance. Use 0 < t < {walk.max_t:.4g}.")
     if bimodal:
         findings.append(
-            "The penalties make the values bimodal, which weakens the interference. Try `qwoa tune --tune-penalty`."
+            "The penalties make the values bimodal, which weakens the interference. "
+            "Try `tune()` with `tune_penalty=True`."
         )
     return Diagnosis(suitable, walk, tuple(means), bimodal, gap, float(valid.mean()), samples, tuple(findings))
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qwoa_compile.diagnostics.moves import at_distance, diameter
 from qwoa_compile.ir.objective import Term, evaluate
 from qwoa_compile.ir.spaces import Space
 
@@ -19,23 +18,24 @@ _MAX_CELLS = 2**22
 
 @dataclass(frozen=True)
 class SubsetMean:
+    """How far the mean of f over the solutions h moves from x has returned from f(x) to the overall mean.
+
+    Attributes:
+        distance: h.
+        alpha: The fitted α_h: 0 where those solutions share f(x), and 1 where they have forgotten it.
+        error: The standard error of `alpha`.
+        scatter: How far the subset means lie from the fitted line, as a standard deviation in units of σ.
+    """
+
     distance: int
     alpha: float
     error: float
-    """The standard error of `alpha`."""
     scatter: float
-    """How far the subset means lie from the fitted line, as a standard deviation in units of σ."""
-
-
-def typical_distance(space: Space) -> float:
-    """The mean distance between two random solutions. By then f has forgotten where it started."""
-    if space.permutations:
-        return space.n - sum(1 / size for size in range(1, space.n + 1))
-    return space.n * (1 - 1 / space.k)
 
 
 def chosen_distances(space: Space) -> list[int]:
-    far = diameter(space)
+    """Every distance on a small graph, and on a large one the nearest few and an even spread."""
+    far = space.diameter
     if far <= 2 * _MAX_DISTANCES:
         return list(range(1, far + 1))
     return sorted({1, 2, 4, *np.linspace(0, far, _MAX_DISTANCES - 2)[1:].round().astype(int).tolist()})
@@ -52,7 +52,7 @@ def subset_mean(
     """Fit α_h by least squares to a few random solutions at `distance` from each centre. `values` are the centres'."""
     step = max(1, _MAX_CELLS // (NEIGHBOURS * space.n))
     batches = (np.repeat(centres[start : start + step], NEIGHBOURS, axis=0) for start in range(0, len(centres), step))
-    around = np.concatenate([evaluate(terms, at_distance(space, batch, distance, rng)) for batch in batches])
+    around = np.concatenate([evaluate(terms, space.at_distance(batch, distance, rng)) for batch in batches])
     around = (around.reshape(-1, NEIGHBOURS) - values.mean()) / values.std()
     offsets = (values - values.mean()) / values.std()
     shifts = around.mean(axis=1) - offsets

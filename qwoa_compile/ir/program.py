@@ -12,7 +12,7 @@ from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.checks import instance, listed, number_array, set_fields
 from qwoa_compile.ir.objective import Objective, Term, evaluate
-from qwoa_compile.ir.schedule import Angle, Schedule, checked_angles, default_parameters
+from qwoa_compile.ir.schedule import Angle, Schedule, checked_angles
 from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.statistics import standard_deviation
 from qwoa_compile.ir.tallies import Tally
@@ -267,7 +267,7 @@ def make_program(
         raise InputError("`sigma` is 0. Use a positive number, or leave it out to have it computed.")
     else:
         method = "given"
-    given = zip((gamma, t, beta), default_parameters(problem.space), strict=True)
+    given = zip((gamma, t, beta), problem.space.default_parameters, strict=True)
     gamma, t, beta = (default if value is None else value for value, default in given)
     schedule = Schedule(p, gamma, t, beta, sigma, method, angles)
     return Program(problem, schedule, in_phase, in_score)

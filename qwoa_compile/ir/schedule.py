@@ -25,7 +25,8 @@ def is_symbolic(value: Angle) -> bool:
     return bool(getattr(value, "free_symbols", None))
 
 
-def _checked(name: str, value: Angle) -> Angle:
+def checked_angle(name: str, value: Angle) -> Angle:
+    """A symbolic angle as it is, and any other as a float."""
     if is_symbolic(value):
         return value
     number = real_number(name, value)
@@ -37,7 +38,7 @@ def _checked(name: str, value: Angle) -> Angle:
 def checked_angles(angles: Iterable[tuple[Angle, Angle]]) -> tuple[Angles, ...]:
     """Pairs (γ_i, t_i), from a list or an array of two columns."""
     given = pairs("`angles`", angles, "(gamma, t)")
-    return tuple(Angles(_checked("A layer's gamma", gamma), _checked("A layer's t", t)) for gamma, t in given)
+    return tuple(Angles(checked_angle("A layer's gamma", gamma), checked_angle("A layer's t", t)) for gamma, t in given)
 
 
 @dataclass(frozen=True, init=False)
@@ -77,10 +78,10 @@ class Schedule:
         set_fields(
             self,
             p=whole_number("The number of layers, `p`,", p, least=0),
-            gamma=_checked("`gamma`", gamma),
-            t=_checked("`t`", t),
-            beta=_checked("`beta`", beta),
-            sigma=_checked("`sigma`", sigma),
+            gamma=checked_angle("`gamma`", gamma),
+            t=checked_angle("`t`", t),
+            beta=checked_angle("`beta`", beta),
+            sigma=checked_angle("`sigma`", sigma),
             sigma_method=instance("`sigma_method`", sigma_method, str),
             angles=None if angles is None else checked_angles(angles),
         )
@@ -107,14 +108,4 @@ class Schedule:
 
 
 def default_parameters(space: Space) -> tuple[float, float, float]:
-    """(γ, t, β) for a space's mixer, rounded from the optima the paper reports for that mixer.
-
-    One move changes f by about σ/√n, so past the size of the paper's instance γ grows as √n.
-    """
-    if space.permutations:
-        size, gamma, t, beta = 9, 1.25, 1.1 / space.n, 0.4
-    elif space.k <= 2:
-        size, gamma, t, beta = 18, 2.4, 0.45, 0.3
-    else:
-        size, gamma, t, beta = 12, 1.5, 0.7 / space.k, 0.3
-    return round(gamma * max(1, space.n / size) ** 0.5, 6), round(t, 6), beta
+    return space.default_parameters

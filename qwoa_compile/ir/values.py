@@ -12,20 +12,19 @@ import numpy as np
 
 from qwoa_compile._blas import one_blas_thread
 from qwoa_compile.ir.objective import Constraint, Term
-from qwoa_compile.ir.spaces import Integers, Permutations, Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Tally
 
 _BLOCK = 2**16
-_MIN_SIZE_TO_CUT = 2**7
 
 
 @one_blas_thread()
 def all_values(space: Space, terms: Sequence[Term]) -> np.ndarray:
     """The sum of weight-free `terms` at each rank."""
-    halves = _Halves(space)
-    values = np.zeros(halves.shape)
-    for block in halves.blocks():
+    matrix = _Matrix(space)
+    values = np.zeros(matrix.shape)
+    for block in matrix.blocks():
         total = None
         for term in terms:
             value = block.sum(term.tables)
@@ -42,35 +41,22 @@ def all_valid(space: Space, constraints: Sequence[Constraint]) -> np.ndarray:
     """Whether the solution at each rank meets every constraint."""
     if not constraints:
         return np.broadcast_to(True, space.size)
-    halves = _Halves(space)
-    valid = np.ones(halves.shape, dtype=bool)
-    for block in halves.blocks():
+    matrix = _Matrix(space)
+    valid = np.ones(matrix.shape, dtype=bool)
+    for block in matrix.blocks():
         for constraint in constraints:
             valid[block.rows] &= constraint.holds(block.tally(constraint.tally))
     return valid.ravel()
 
 
-class _Halves:
-    """The space as a matrix in rank order. Each row has a left half, and a group of right halves to go with it.
-
-    Integers have one group. Permutations have one for each set of values on the left.
-    """
+class _Matrix:
+    """A space's `halves()`, and the low-rank factors of each sum of tables on them."""
 
     def __init__(self, space: Space) -> None:
-        self.space = space
-        self.cut = cut = space.n // 2 if space.size >= _MIN_SIZE_TO_CUT else 0
-        width = space.n - cut
-        tails = Permutations(width) if space.permutations else Integers(width, space.k)
-        self.shape = (space.size // tails.size, tails.size)
-        firsts = space.solutions(np.arange(self.shape[0]) * tails.size)
-        self.left = firsts[:, :cut]
-        self.right = tails.solutions(np.arange(tails.size))
-        self.groups = [np.arange(len(firsts))]
-        if space.permutations:
-            # A row's first solution ends with its unused values in ascending order.
-            unused, group = np.unique(firsts[:, cut:], axis=0, return_inverse=True)
-            self.right = unused[:, self.right].reshape(-1, width)
-            self.groups = list(np.argsort(group.ravel(), kind="stable").reshape(len(unused), -1))
+        self.k = space.k
+        self.left, self.right, self.groups = space.halves()
+        self.cut = self.left.shape[1]
+        self.shape = (len(self.left), len(self.right) // len(self.groups))
         self._factored: dict[tuple[Table, ...], tuple[np.ndarray, np.ndarray]] = {}
 
     def blocks(self) -> Iterator["_Block"]:
@@ -112,7 +98,7 @@ class _Halves:
         side = int(2 * on_right.sum() < len(on_right))
         pinned, free = np.flatnonzero(on_right == side), np.flatnonzero(on_right != side)
         pinned = pinned[np.argsort(variables[pinned])]
-        k = self.space.k
+        k = self.k
         slices = values.transpose(*pinned, *free).reshape(k ** len(pinned), -1)
         index = np.ravel_multi_index(tuple((self.right, self.left)[side][:, variables[free]].T), (k,) * len(free))
         names = tuple(variables[pinned].tolist())
@@ -124,13 +110,13 @@ class _Halves:
 class _Block(NamedTuple):
     """Some rows of one group."""
 
-    halves: _Halves
+    matrix: _Matrix
     rows: np.ndarray
     columns: slice
     known: dict[Tally, np.ndarray]
 
     def sum(self, tables: tuple[Table, ...]) -> np.ndarray:
-        left, right = self.halves.factored(tables)
+        left, right = self.matrix.factored(tables)
         return left[self.rows] @ right[:, self.columns]
 
     def tally(self, tally: Tally) -> np.ndarray:

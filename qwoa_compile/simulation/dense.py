@@ -1,37 +1,40 @@
 """The engine for small spaces: the walk in the eigenbasis of the mixing graph."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from qwoa_compile._blas import one_blas_thread
-from qwoa_compile.ir.spaces import Integers, Permutations, Space
+from qwoa_compile.ir.spaces import Space
+
+
+class _Spectrum(NamedTuple):
+    values: np.ndarray
+    vectors: np.ndarray
 
 
 @cache
 @one_blas_thread()
-def _spectrum(n: int, k: int, permutations: bool) -> tuple[np.ndarray, np.ndarray]:
+def _spectrum(space: Space | None) -> _Spectrum:
     """The mixing graph's eigenvalues, which are integers, and its eigenvectors."""
-    if n == 0 or k == 1:
-        return np.zeros(1), np.ones((1, 1))
-    space = Permutations(n) if permutations else Integers(n, k)
+    if space is None or space.size == 1:
+        return _Spectrum(np.zeros(1), np.ones((1, 1)))
     solutions = space.solutions(np.arange(space.size))
-    differences = (solutions[:, None] != solutions[None]).sum(axis=2)
-    values, vectors = np.linalg.eigh((differences == (2 if permutations else 1)).astype(float))
-    return values.round(), vectors
+    values, vectors = np.linalg.eigh(space.are_neighbours(solutions[:, None], solutions[None]).astype(float))
+    return _Spectrum(values.round(), vectors)
 
 
 class DenseEngine:
-    """A Hamming graph is the Cartesian product of its two halves, so the state is handled as a matrix."""
+    """The `Engine` for one small space, or for the Cartesian product of two, whose state is handled as a matrix."""
 
     shift = 0.0
 
-    def __init__(self, space: Space) -> None:
-        second = 0 if space.permutations else space.n // 2
-        rows, self._rows = _spectrum(space.n - second, space.k, space.permutations)
-        columns, vectors = _spectrum(second, space.k, False)
-        self._columns = np.kron(vectors, np.eye(2))  # Real and imaginary parts alternate along a row.
-        self._levels, self._level = np.unique(np.add.outer(rows, columns).ravel(), return_inverse=True)
+    def __init__(self, rows: Space, columns: Space | None = None) -> None:
+        first, second = _spectrum(rows), _spectrum(columns)
+        self._rows = first.vectors
+        self._columns = np.kron(second.vectors, np.eye(2))  # Real and imaginary parts alternate along a row.
+        self._levels, self._level = np.unique(np.add.outer(first.values, second.values).ravel(), return_inverse=True)
 
     def phase(self, state: np.ndarray, values: np.ndarray, angle: float) -> None:
         state *= np.exp(-1j * angle * values)

@@ -6,13 +6,14 @@ import numpy as np
 
 from qwoa_compile._blas import one_blas_thread
 from qwoa_compile.errors import InputError
-from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.values import all_valid, all_values
 from qwoa_compile.limits import check_memory
 from qwoa_compile.progress import Progress, silent
-from qwoa_compile.simulation.engine import aligned_empty, can_halve, engine_bytes, engine_for, evolve
-from qwoa_compile.simulation.result import Simulation, blocks, probability_within
+from qwoa_compile.simulation.arrays import aligned_empty, blocks, probability_within
+from qwoa_compile.simulation.engine import can_halve, engine_bytes, engine_for, evolve
+from qwoa_compile.simulation.result import Simulation
 
 Precision = Literal["double", "single"]
 
@@ -23,18 +24,34 @@ _BYTES_BESIDE_STATE = 10
 
 @one_blas_thread()
 def simulate(program: Program, *, precision: Precision = "double", progress: Progress = silent) -> Simulation:
-    """Π_i exp(−i t_i A) · exp(−i a_i f) on the equal superposition, for each (a_i, t_i) in `program.layers()`.
+    """Compute the amplified state exactly, over the feasible solutions alone and with no circuit.
 
-    The walk is exact on either graph. Single precision halves the state, and is good to about 1e-5 in probability.
-    A problem that does not fit in memory is refused before anything is allocated.
+    The state is Π_i exp(−i t_i A) · exp(−i a_i f) on the equal superposition, for each (a_i, t_i) in
+    `program.layers()`. The walk is exact on every space, so a Trotter circuit differs from it slightly.
+
+    Args:
+        program: What `make_program` or `tune` made, with numbers for angles.
+        precision: "double", or "single", which halves the state and is good to about 1e-5 in probability.
+        progress: Called with a label, the layers done and their total.
+
+    Returns:
+        The amplitudes in lexicographic order of solutions, with variable 0 the most significant, and their statistics.
+
+    Raises:
+        InputError: The state would not fit in memory. This comes before anything is allocated.
+
+    Example:
+        `simulate(make_program(problem, p=5)).probability_of_optimum`
     """
-    program.require_numbers("simulate")
+    require_program(program).require_numbers("simulate")
     if precision not in _DTYPES:
-        raise InputError(f"The precision is {precision!r}. Use double or single.")
+        raise InputError(f"`precision` is {precision!r}. Use double or single.")
     space, dtype = program.space, _DTYPES[precision]
-    advice = "Use a smaller instance" + (", or --precision single" if precision == "double" else "")
+    advice = "Use a smaller instance" + (", or `precision='single'`" if precision == "double" else "")
     needed = space.size * (3 * np.dtype(dtype).itemsize // 2 + _BYTES_BESIDE_STATE) + engine_bytes(space, dtype)
-    check_memory(needed, f"Simulating {size_text(space)}", f"{advice}. `qwoa estimate` and `qwoa tune` take any size.")
+    check_memory(
+        needed, f"Simulating {space.size_formula} solutions", f"{advice}. `count()` and `tune()` take any size."
+    )
 
     values = all_values(space, program.phase_terms)
     state = _final_state(program, values, dtype, progress)
@@ -57,7 +74,7 @@ def optimum_by_layer(simulation: Simulation) -> list[float]:
 
 
 def size_text(space: Space) -> str:
-    return f"{space.n}! solutions" if space.permutations else f"{space.k}^{space.n} solutions"
+    return f"{space.size_formula} solutions"
 
 
 def _final_state(program: Program, values: np.ndarray, dtype: type, progress: Progress) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from qwoa_compile.ir.spaces import Space
+from qwoa_compile.ir.spaces import Integers
 from qwoa_compile.simulation.lanes import BYTES, add, load, load_one, part_products, parts_swapped, store, times, zeros
 from qwoa_compile.simulation.phases import CompiledPhases
 from qwoa_compile.simulation.threads import in_pieces, inlined, kernel
@@ -106,7 +106,9 @@ def _sweep(
 
 
 class HammingEngine(CompiledPhases):
-    def __init__(self, space: Space, dtype: type) -> None:
+    """The `Engine` for variables of k ≥ 2 values each."""
+
+    def __init__(self, space: Integers, dtype: type) -> None:
         super().__init__(dtype)
         self.shift = float(space.n)
         self._k = space.k

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qwoa_compile.ir.spaces import Integers, Space
+from qwoa_compile.ir.spaces import Integers
 from qwoa_compile.simulation.hamming import HammingEngine, overlap_in
 from qwoa_compile.simulation.lanes import BYTES, add, backwards, load, part_products, parts_swapped, store, times
 from qwoa_compile.simulation.threads import in_pieces, inlined, kernel
@@ -40,7 +40,7 @@ def _reflect(start: int, stop: int, state: np.ndarray, costate: np.ndarray | Non
 class MirrorEngine(HammingEngine):
     """Takes the first half of the state, scaled to norm 1."""
 
-    def __init__(self, space: Space, dtype: type) -> None:
+    def __init__(self, space: Integers, dtype: type) -> None:
         super().__init__(Integers(space.n - 1, 2), dtype)
         self.shift += 1
 

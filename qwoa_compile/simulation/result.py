@@ -1,35 +1,59 @@
 """An exact state, and what is worth knowing about it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from qwoa_compile.display import Displayed
+from qwoa_compile.ir.checks import whole_number
 from qwoa_compile.ir.objective import evaluate
 from qwoa_compile.ir.program import Program
+from qwoa_compile.limits import check_memory
+from qwoa_compile.simulation.arrays import blocks, probability_within, squared
 
-_BLOCK = 2**16
+if TYPE_CHECKING:
+    import pandas
+
+# Enough to fill a notebook's table, and to show that there are more.
+_SHOWN_OUTCOMES = 16
 # Scores this close, relative to the objective's size, differ by rounding alone.
 _ROUNDING = 2e-13
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """One solution of a simulated state.
+
+    Attributes:
+        solution: The value of each variable.
+        objective: The objective without penalties.
+        score: The objective under the program's `score_penalty`.
+        valid: Whether it meets every constraint.
+        probability: The chance of measuring it.
+    """
+
     solution: tuple[int, ...]
     objective: float
-    """The value without penalties."""
     score: float
     valid: bool
     probability: float
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Displayed):
     """The state after a program. Arrays are indexed by rank: lexicographic, with variable 0 the most significant.
 
     A score is the objective under the program's `score_penalty`. With weak penalties the best score may belong to
     invalid solutions, which `optimum_is_valid` tells.
+
+    Attributes:
+        program: What was simulated. Its `space.solutions` and `space.ranks` convert between indices and solutions.
+        amplitudes: The complex amplitude of each solution.
+        scores: The score of each.
+        valid: Whether each meets every constraint.
     """
 
     program: Program
@@ -39,6 +63,7 @@ class Simulation:
 
     @cached_property
     def probabilities(self) -> np.ndarray:
+        """The chance of measuring each solution."""
         probabilities = np.abs(self.amplitudes)
         return np.square(probabilities, out=probabilities)
 
@@ -56,6 +81,7 @@ class Simulation:
 
     @property
     def optimal_solutions(self) -> int:
+        """How many solutions have the best score."""
         return int(np.count_nonzero(self.optimal))
 
     @cached_property
@@ -65,10 +91,12 @@ class Simulation:
 
     @cached_property
     def probability_of_optimum(self) -> float:
+        """The chance of measuring a solution with the best score."""
         return probability_within(self.amplitudes, self.optimal)
 
     @cached_property
     def valid_probability(self) -> float:
+        """The chance of measuring a solution that meets every constraint."""
         return probability_within(self.amplitudes, self.valid) if self.program.problem.objective.constraints else 1.0
 
     @cached_property
@@ -89,14 +117,58 @@ class Simulation:
         return _ROUNDING * max(*map(abs, self._extremes), cancelled)
 
     def best(self, count: int = 5) -> list[Outcome]:
-        """The valid solutions with the best scores. Invalid ones are listed only when no solution is valid."""
+        """The valid solutions with the best scores. Invalid ones are listed only when no solution is valid.
+
+        Args:
+            count: The most to list.
+
+        Returns:
+            The best first, and the likeliest first among equal scores.
+        """
         if not self.valid.any():
             return self._top(count, lambda part: self._sign * self.scores[part])
         return self._top(count, lambda part: np.where(self.valid[part], self._sign * self.scores[part], -np.inf))
 
     def likeliest(self, count: int = 5) -> list[Outcome]:
-        """The solutions most likely to be measured, valid or not."""
-        return self._top(count, lambda part: squared(self.amplitudes[part]))
+        """The solutions most likely to be measured, valid or not.
+
+        Args:
+            count: The most to list.
+
+        Returns:
+            The likeliest first.
+        """
+        return self._top(count, self._likelihood)
+
+    def to_dataframe(self, count: int | None = None) -> "pandas.DataFrame":
+        """The solutions as a pandas table, the likeliest first.
+
+        Args:
+            count: The most rows to give. By default there is one for every solution.
+
+        Returns:
+            A column for each field of `Outcome`, indexed by rank.
+        """
+        import pandas
+
+        space = self.program.space
+        rows = space.size if count is None else min(space.size, whole_number("`count`", count, least=0))
+        # Each row holds its solution in an array, a list and a tuple on the way.
+        check_memory(rows * (24 * space.n + 300), f"A table of {rows:,} solutions", "Give a smaller `count`.")
+        if rows == space.size:
+            ranks = np.argsort(-squared(self.amplitudes), kind="stable")
+        else:
+            ranks = self._top_ranks(rows, self._likelihood)
+        return pandas.DataFrame(self._columns(ranks), index=pandas.Index(ranks, name="rank"))
+
+    def _summary(self) -> dict[str, Any]:
+        names = ["optimum", "probability_of_optimum", "expectation"]
+        if self.program.problem.objective.constraints:
+            names += ["valid_probability", "optimum_is_valid"]
+        return {name: getattr(self, name) for name in names}
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        return map(asdict, self.likeliest(_SHOWN_OUTCOMES))
 
     def blocks(self) -> Iterator[slice]:
         """Slices that cover the arrays, so that no figure needs a temporary the size of the state."""
@@ -110,7 +182,14 @@ class Simulation:
     def _extremes(self) -> tuple[float, float]:
         return float(self.scores.min()), float(self.scores.max())
 
+    def _likelihood(self, part: slice) -> np.ndarray:
+        return squared(self.amplitudes[part])
+
     def _top(self, count: int, merit: Callable[[slice], np.ndarray]) -> list[Outcome]:
+        columns = self._columns(self._top_ranks(whole_number("`count`", count, least=0), merit))
+        return [Outcome(*row) for row in zip(*columns.values(), strict=True)]
+
+    def _top_ranks(self, count: int, merit: Callable[[slice], np.ndarray]) -> np.ndarray:
         """Those with the highest finite merit, and the likeliest among equals."""
         ranks, merits = np.empty(0, dtype=np.int64), np.empty(0)
         for part in self.blocks() if count > 0 else ():
@@ -122,21 +201,15 @@ class Simulation:
             ranks, merits = np.append(ranks, better + part.start), np.append(merits, found[better])
             order = np.lexsort((-squared(self.amplitudes[ranks]), -merits))[:count]
             ranks, merits = ranks[order], merits[order]
+        return ranks
+
+    def _columns(self, ranks: np.ndarray) -> dict[str, list[Any]]:
+        """Each field of `Outcome`, for the solutions at `ranks`."""
         rows = self.program.space.solutions(ranks)
-        plain = evaluate(self.program.problem.objective.plain_terms(), rows)
-        columns = (plain, self.scores[ranks], self.valid[ranks], squared(self.amplitudes[ranks]))
-        return [Outcome(tuple(row), *rest) for row, *rest in zip(*(c.tolist() for c in (rows, *columns)), strict=True)]
-
-
-def squared(amplitudes: np.ndarray) -> np.ndarray:
-    return np.square(amplitudes.real) + np.square(amplitudes.imag)
-
-
-def probability_within(amplitudes: np.ndarray, chosen: np.ndarray) -> float:
-    """The probability of measuring one of the `chosen` solutions."""
-    parts = blocks(len(amplitudes))
-    return min(1.0, sum(float(squared(amplitudes[part][chosen[part]]).sum(dtype=float)) for part in parts))
-
-
-def blocks(size: int) -> Iterator[slice]:
-    return (slice(start, start + _BLOCK) for start in range(0, size, _BLOCK))
+        return {
+            "solution": list(map(tuple, rows.tolist())),
+            "objective": evaluate(self.program.problem.objective.plain_terms(), rows).tolist(),
+            "score": self.scores[ranks].tolist(),
+            "valid": self.valid[ranks].tolist(),
+            "probability": squared(self.amplitudes[ranks]).tolist(),
+        }

@@ -10,8 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from qwoa_compile.ir.spaces import Space
-from qwoa_compile.simulation.engine import aligned_empty
+from qwoa_compile.ir.spaces import Permutations
+from qwoa_compile.simulation.arrays import aligned_empty
 from qwoa_compile.simulation.lanes import add, load_eight, part_products, store, times
 from qwoa_compile.simulation.orbits import LANES, ranks_by_place, swap_tables
 from qwoa_compile.simulation.phases import CompiledPhases
@@ -98,9 +98,11 @@ def _steps(
 
 
 class TranspositionEngine(CompiledPhases):
+    """The `Engine` for permutations of 6 or more."""
+
     shift = 0.0
 
-    def __init__(self, space: Space, dtype: type) -> None:
+    def __init__(self, space: Permutations, dtype: type) -> None:
         super().__init__(dtype)
         self._tolerance = _TOLERANCE[dtype]
         self._ranks = ranks_by_place(space.n)

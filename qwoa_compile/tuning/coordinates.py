@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qwoa_compile.diagnostics.moves import roughness
+from qwoa_compile.diagnostics.roughness import roughness
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Program
-from qwoa_compile.ir.schedule import default_parameters
 from qwoa_compile.ir.statistics import standard_deviation
 
 # The paper's analysis needs γ > 0, t > 0 and 0 < β < 1. Far out, the phases only scramble.
@@ -31,14 +30,14 @@ class Coordinates:
         schedule = program.schedule
         point = [schedule.gamma, schedule.t, schedule.beta]
         if not all(isinstance(value, float) for value in point):
-            raise InputError("Cannot tune with symbolic angles. Give numbers for gamma, t and beta.")
-        units = [roughness(program.space, program.phase_terms, seed) ** -0.5, default_parameters(program.space)[1], 1]
+            raise InputError("Cannot tune with symbolic angles. Give numbers for `gamma`, `t` and `beta`.")
+        units = [roughness(program.space, program.phase_terms, seed) ** -0.5, program.space.default_parameters.t, 1]
         if schedule.sigma_method == "given":
-            units[0] *= schedule.sigma / (standard_deviation(program.space, program.phase_terms, seed)[0] or 1.0)
+            units[0] *= schedule.sigma / (standard_deviation(program.space, program.phase_terms, seed).sigma or 1.0)
         if tune_penalty:
             defaults = program.problem.objective.penalty()
             if not defaults:
-                raise InputError("This problem has no penalties to tune. Leave out --tune-penalty.")
+                raise InputError("This problem has no penalties to tune. Leave out `tune_penalty`.")
             point += program.penalty
             units += [abs(default) or max(map(abs, defaults)) or 1.0 for default in defaults]
         return cls(np.array(units), np.array(point) / units)

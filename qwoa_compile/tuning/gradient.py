@@ -7,21 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from qwoa_compile.errors import InputError
+from qwoa_compile.ir.checks import real_number
 from qwoa_compile.ir.objective import Term
 from qwoa_compile.ir.program import Program
 from qwoa_compile.ir.schedule import Schedule
 from qwoa_compile.ir.values import all_values
 from qwoa_compile.limits import check_memory
-from qwoa_compile.simulation.engine import aligned_empty, can_halve, engine_bytes, engine_for, evolve
-from qwoa_compile.simulation.exact import size_text
-from qwoa_compile.simulation.result import squared
+from qwoa_compile.simulation.arrays import aligned_empty, squared
+from qwoa_compile.simulation.engine import can_halve, engine_bytes, engine_for, evolve
 
 
 def checked_share(cvar: float | None) -> float:
     """The share of measurements that count: all of them, without CVaR."""
-    if cvar is not None and not 0 < cvar <= 1:
-        raise InputError(f"The CVaR share is {cvar}. Use a number above 0 and up to 1, such as 0.1.")
-    return cvar or 1.0
+    share = 1.0 if cvar is None else real_number("The CVaR share", cvar)
+    if not 0 < share <= 1:
+        raise InputError(f"The CVaR share is {share}. `cvar` takes a number above 0 and up to 1, such as 0.1.")
+    return share
 
 
 class Merit:
@@ -39,7 +40,8 @@ class Merit:
         for term in objective.terms if tune_penalty else program.phase_terms:
             by_weights[tuple(sorted(map(names.index, term.weights)))].append(replace(term, weights=()))
         needed = space.size * (72 + 8 * len(by_weights) + 16 * tune_penalty + 24 * (cvar < 1))
-        check_memory(needed + engine_bytes(space, complex), f"Tuning on {size_text(space)}", "Use --method transfer.")
+        needed += engine_bytes(space, complex)
+        check_memory(needed, f"Tuning on {space.size_formula} solutions", "Use `method='transfer'`.")
 
         # The phase's function is a polynomial in the weights. Its mean is only a global phase.
         self._parts = {weights: _centred(all_values(space, terms)) for weights, terms in by_weights.items()}

@@ -15,6 +15,8 @@ _MAX_AUTOMATIC_WORK = 6 * 10**6
 
 @dataclass(frozen=True)
 class Choice:
+    """A program, and where its parameters came from."""
+
     program: Program
     origins: dict[str, str]
     """For each of gamma, t and beta: "given", "saved", "tuned" or "defaults"."""
@@ -35,9 +37,10 @@ class Choice:
 
     @property
     def advice(self) -> str:
+        """A sentence on how to do better than the defaults, or nothing."""
         schedule = self.program.schedule
         worthwhile = set(self.origins.values()) == {"defaults"} and schedule.p and schedule.sigma
-        return "`qwoa tune` finds better ones." if worthwhile else ""
+        return "`tune()` finds better ones." if worthwhile else ""
 
 
 def choose_program(
@@ -71,7 +74,7 @@ def choose_program(
     saved, problem = source.schedule, source.problem
     if saved.angles is not None and ("given" in origins.values() or p not in (None, saved.p)):
         raise InputError(
-            "The saved program has its own angles for each layer, so p, gamma, t and beta cannot change. "
+            "The saved program has its own angles for each layer, so `p`, `gamma`, `t` and `beta` cannot change. "
             "Leave them out, or start from the problem file."
         )
     in_phase = source.penalty if penalty is None else problem.objective.penalty(penalty)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.objective import evaluate
-from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.progress import Progress, silent
 from qwoa_compile.tuning.coordinates import Coordinates, with_point
 from qwoa_compile.tuning.gradient import checked_share
@@ -26,6 +26,8 @@ _MAX_ROUNDS = 1000
 
 @dataclass(frozen=True)
 class Round:
+    """One call of the sampler."""
+
     program: Program
     shots: int
     estimate: float | None
@@ -34,6 +36,8 @@ class Round:
 
 @dataclass(frozen=True, eq=False)
 class SampledLoop:
+    """What a sampled loop tried and measured."""
+
     program: Program
     """The parameters that did best."""
     rounds: tuple[Round, ...]
@@ -47,7 +51,7 @@ def shots_by_round(shots: int, rounds: int) -> list[int]:
     most = max(1, min(shots, _MAX_ROUNDS))
     if not 1 <= rounds <= min(shots, most):
         raise InputError(f"Cannot share {shots:,} shots among {rounds:,} rounds. Use 1 to {most:,} rounds.")
-    return [(shots + place) // rounds for place in reversed(range(rounds))]
+    return [int((shots + place) // rounds) for place in reversed(range(rounds))]
 
 
 def sampled_loop(
@@ -66,8 +70,8 @@ def sampled_loop(
     the rounds so far. The points depend only on `seed` and on what the sampler returned, so replaying its results
     resumes a loop. `cvar` judges a round by that best share of its shots. Every refusal comes before the first shot.
     """
+    require_program(program).require_numbers("run")
     budget, share, schedule = shots_by_round(shots, rounds), checked_share(cvar), program.schedule
-    program.require_numbers("run")
     if schedule.angles is not None or not schedule.p or min(schedule.gamma, schedule.t) <= 0:
         raise InputError("Rounds update a ramp of 1 or more layers with γ and t above 0. Use one, or a single round.")
     frame, sign = Coordinates.of(program, False, seed), program.problem.objective.sign

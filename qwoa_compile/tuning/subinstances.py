@@ -6,7 +6,6 @@ import numpy as np
 
 from qwoa_compile.ir.objective import Objective
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.ir.spaces import Integers, Permutations
 from qwoa_compile.ir.statistics import table_sums
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Factor, Lookup, Tally
@@ -15,12 +14,12 @@ from qwoa_compile.ir.tallies import Exceeds, Factor, Lookup, Tally
 def sub_instance(problem: Problem, n: int, rng: np.random.Generator) -> Problem:
     """The problem on `n` of its variables, keeping the table rows that lie within them.
 
-    Permutations also keep `n` random values. A threshold, such as a capacity, shrinks with its tally's range.
+    The space chooses the values to keep. A threshold, such as a capacity, shrinks with its tally's range.
     """
     space, objective = problem.space, problem.objective
     renamed = np.full(space.n, -1)
     renamed[_connected_sample(problem, n, rng)] = np.arange(n)
-    values = rng.choice(space.n, n, replace=False) if space.permutations else np.arange(space.k)
+    values = space.kept_values(n, rng)
     tallies: dict[Tally, Tally] = {}
 
     def restricted(tables: tuple[Table, ...]) -> tuple[Table, ...]:
@@ -49,7 +48,7 @@ def sub_instance(problem: Problem, n: int, rng: np.random.Generator) -> Problem:
         tallies[tally] = Tally(restricted(tally.tables), tuple(flags))
     terms = (replace(t, tables=restricted(t.tables), factors=tuple(map(shrunk, t.factors))) for t in objective.terms)
     smaller = Objective(objective.sense, tuple(term for term in terms if term.tables), objective.weights)
-    return Problem(Permutations(n) if space.permutations else Integers(n, space.k), smaller)
+    return Problem(space.resized(n), smaller)
 
 
 def _connected_sample(problem: Problem, count: int, rng: np.random.Generator) -> list[int]:

@@ -1,13 +1,15 @@
 """Tuning a program's parameters on its exact state, or on those of smaller instances."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
-from qwoa_compile.ir.program import Program, make_program
-from qwoa_compile.ir.spaces import Integers, Permutations, Space
+from qwoa_compile.ir.checks import whole_number
+from qwoa_compile.ir.program import Program, make_program, require_program
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.progress import Progress, silent
 from qwoa_compile.simulation.engine import work
 from qwoa_compile.tuning.coordinates import Coordinates, with_point
@@ -23,17 +25,31 @@ _MAX_SUB_INSTANCE_WORK = 6 * 10**6
 _SUB_INSTANCES = 6
 
 
-@dataclass(frozen=True)
-class Tuning:
-    """A tuned program. The figures are of the score, and are None where the instance was not simulated."""
+@dataclass(frozen=True, repr=False)
+class Tuning(Displayed):
+    """A tuned program. The figures are of the score, and are None where the instance was not simulated.
+
+    Attributes:
+        program: The program with the best parameters found.
+        method: "exact" or "transfer".
+        expectation: The mean score of a measurement after tuning.
+        start_expectation: The same before tuning.
+        cvar: The mean score of the best share of measurements, if that was optimised.
+        sub_instance_size: How many variables the sub-instances of a transfer had.
+    """
 
     program: Program
     method: str
-    """"exact" or "transfer"."""
     expectation: float | None = None
     start_expectation: float | None = None
     cvar: float | None = None
     sub_instance_size: int | None = None
+
+    def _summary(self) -> dict[str, Any]:
+        ramp = {name: getattr(self.program.schedule, name) for name in ("p", "gamma", "t", "beta")}
+        penalty = {"penalty": self.program.penalty} if self.program.penalty else {}
+        figures = {name: value for name, value in vars(self).items() if name != "program" and value is not None}
+        return ramp | penalty | figures
 
 
 def tune(
@@ -48,18 +64,34 @@ def tune(
 ) -> Tuning:
     """Find the γ, t and β with the best expected score, searching around and beyond the program's own.
 
-    `cvar`, a share such as 0.1, optimises the mean of that best share of measurements instead. `tune_penalty` also
-    tunes the phase's penalty weights, while the score's stay fixed. The method "transfer" tunes on random
-    sub-instances of `sub_instance_size` variables, and "auto" takes it for instances too large to simulate often.
+    A coarse scan is followed by climbs with exact gradients, on the noiseless algorithm.
+
+    Args:
+        program: Where to start. Its number of layers is kept, and any angles of its own give way to a ramp.
+        cvar: A share such as 0.1, to optimise the mean of that best share of measurements instead.
+        tune_penalty: Whether to tune the phase's penalty weights too. The score's stay fixed.
+        method: "exact" simulates the instance, and "transfer" random sub-instances of it. "auto" transfers for
+            instances too large to simulate often.
+        sub_instance_size: Transfer from this many variables. By default, from as many as are quick to tune.
+        seed: Seeds the sub-instances and every sampled estimate.
+        progress: Called with a label, the steps done and their total.
+
+    Returns:
+        The tuned program, in `.program`, with its expectation before and after.
+
+    Example:
+        `simulate(tune(make_program(problem, p=5)).program)`
     """
-    share = checked_share(cvar)
+    program, share = require_program(program), checked_share(cvar)
     if method not in get_args(Method):
         raise InputError(f"The tuning method is {method!r}. Use auto, exact or transfer.")
     space, p = program.space, program.schedule.p
     if not p:
-        raise InputError("A program of 0 layers has nothing to tune. Use -p 1 or more.")
-    if sub_instance_size is not None and (method == "exact" or not 1 <= sub_instance_size <= space.n):
-        raise InputError(f"Sub-instances are for the transfer method, and take 1 to {space.n} variables.")
+        raise InputError("A program of 0 layers has nothing to tune. Use `p=1` or more.")
+    if sub_instance_size is not None:
+        sub_instance_size = whole_number("`sub_instance_size`", sub_instance_size, least=0)
+        if method == "exact" or not 1 <= sub_instance_size <= space.n:
+            raise InputError(f"Sub-instances are for `method='transfer'`, and take 1 to {space.n} variables.")
     if method == "transfer" or sub_instance_size or (method == "auto" and work(space, p) > _MAX_EXACT_WORK):
         size = sub_instance_size or _affordable_size(space, p)
         tuned = _transfer(program, share, tune_penalty, size, seed, progress)
@@ -70,6 +102,7 @@ def tune(
 def tune_exactly(
     program: Program, effort: Effort, cvar: float | None, tune_penalty: bool, seed: int, progress: Progress
 ) -> Tuning:
+    """Tune on the program's own exact state."""
     frame = Coordinates.of(program, tune_penalty, seed)
     merit = Merit(program, checked_share(cvar), tune_penalty)
     point = frame.point(search([(merit, frame.units)], frame, effort, progress), effort.digits)
@@ -80,7 +113,7 @@ def tune_exactly(
 
 def _affordable_size(space: Space, p: int) -> int:
     def affordable(n: int) -> bool:
-        return work(Permutations(n) if space.permutations else Integers(n, space.k), p) <= _MAX_SUB_INSTANCE_WORK
+        return work(space.resized(n), p) <= _MAX_SUB_INSTANCE_WORK
 
     return max(filter(affordable, range(1, min(space.n, 32) + 1)), default=1)
 

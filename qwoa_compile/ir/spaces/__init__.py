@@ -1,7 +1,8 @@
 """Spaces of feasible solutions, a class each."""
 
+from qwoa_compile.ir.spaces.factors import Multiset, Variables
 from qwoa_compile.ir.spaces.integers import Integers
 from qwoa_compile.ir.spaces.permutations import Permutations
-from qwoa_compile.ir.spaces.space import Multiset, Space, Variables
+from qwoa_compile.ir.spaces.space import Ramp, Space
 
-__all__ = ["Integers", "Multiset", "Permutations", "Space", "Variables"]
+__all__ = ["Integers", "Multiset", "Permutations", "Ramp", "Space", "Variables"]

@@ -1,56 +1,69 @@
-"""What every space of feasible solutions provides, and the two kinds of factor that spaces are made of."""
+"""What every space of feasible solutions provides.
+
+A new space subclasses `Space`. The abstract members are what it must decide for itself. Every other member is right
+for any space, if slower than a space's own might be.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qwoa_compile.errors import InputError
+from qwoa_compile.ir.checks import integer_array, listed, number_array, whole_number
+from qwoa_compile.ir.spaces.factors import Multiset, Variables
+from qwoa_compile.ir.tables import Table
+
+Seed = np.random.Generator | int | None
+
+# Smaller spaces are evaluated faster whole than in halves.
+_MIN_SIZE_TO_CUT = 2**7
 
 
-@dataclass(frozen=True)
-class Variables:
-    """Variables that each take any of k values.
+class Ramp(NamedTuple):
+    """The three parameters of a schedule: γ_i rises from βγ to γ, while t_i falls from t to βt."""
 
-    They are prepared by U_k on each, and mixed by the walk on the complete graph of each one's values.
-    """
-
-    variables: range
-    k: int
-
-    @property
-    def has_exact_mixer(self) -> bool:
-        return True
+    gamma: float
+    t: float
+    beta: float
 
 
-@dataclass(frozen=True)
-class Multiset:
-    """Variables that hold an arrangement of a multiset, in which the value v appears counts[v] times.
+class WalkLimit(NamedTuple):
+    """The time at which a walk's phase stops following distance, and how it was found."""
 
-    They are prepared in all arrangements at once, and mixed by swapping two variables that differ.
-    """
+    t: float
+    method: str
 
-    variables: range
-    counts: tuple[int, ...]
 
-    @property
-    def has_exact_mixer(self) -> bool:
-        """Swaps that share a variable do not commute, so only a single swap has an exact circuit."""
-        return len(self.variables) <= 2
+class Halves(NamedTuple):
+    """A space as a matrix in rank order, whose rows fix the first variables and whose columns fix the rest."""
+
+    left: np.ndarray
+    """The first variables' values in each row."""
+    right: np.ndarray
+    """The other variables' values in each column, for one group of rows after another."""
+    groups: list[np.ndarray]
+    """The rows of each group."""
 
 
 class Space(ABC):
-    """The feasible solutions of a problem, and the mixing graph on them.
+    """The feasible solutions of a problem, and the mixing graph whose edges are the moves between them.
 
-    A solution gives each of `n` variables a value from 0 to `k` − 1. Solutions are ranked in lexicographic order, so
-    variable 0 is the most significant.
+    Solutions are ranked in lexicographic order, so variable 0 is the most significant.
+
+    Attributes:
+        n: The number of variables.
+        k: A variable takes a value from 0 to k − 1.
+        kind: The name of the space in files and results, such as "integers".
+        permutations: Whether the solutions are the permutations of n.
     """
 
     n: int
     k: int
-    permutations: bool = False
-    """Whether the solutions are the permutations of n."""
+    kind: ClassVar[str]
+    permutations: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -63,26 +76,208 @@ class Space(ABC):
         return all(factor.has_exact_mixer for factor in self.factors)
 
     @property
+    def mixes_by_swaps(self) -> bool:
+        """Whether any move swaps two variables, so that `CircuitOptions.mixer` applies."""
+        return any(isinstance(factor, Multiset) for factor in self.factors)
+
+    # Size and ranking
+
+    @property
     @abstractmethod
     def size(self) -> int:
         """The number of solutions."""
 
+    @property
     @abstractmethod
-    def solutions(self, ranks: np.ndarray) -> np.ndarray:
-        """The solutions at `ranks`, one a row."""
+    def size_formula(self) -> str:
+        """The number of solutions as a short formula, such as 3^12 or 9!."""
 
-    @abstractmethod
-    def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        """`count` uniformly random solutions, one a row."""
+    def solutions(self, ranks: ArrayLike) -> np.ndarray:
+        """The solutions at some ranks, such as indices into a `Simulation`'s arrays.
 
-    @abstractmethod
-    def contains(self, rows: np.ndarray) -> np.ndarray:
-        """Whether each row of `n` integers is a solution."""
+        Args:
+            ranks: Whole numbers from 0 to `size` − 1.
+
+        Returns:
+            An integer array with a solution in each row.
+        """
+        wanted = integer_array("`ranks`", ranks).ravel()
+        if wanted.size and not 0 <= int(wanted.min()) <= int(wanted.max()) < self.size:
+            raise InputError(f"A rank is out of range. Use 0 to {self.size_formula} − 1.")
+        return self._solutions(wanted)
+
+    def ranks(self, solutions: ArrayLike) -> np.ndarray:
+        """The inverse of `solutions`.
+
+        Args:
+            solutions: A solution in each row, or one solution.
+
+        Returns:
+            Each one's rank, as an array even for one.
+        """
+        rows = self._rows(solutions)
+        if self.size > 2**63:
+            raise InputError(f"The ranks of {self.size_formula} solutions do not fit in 64 bits. Use the solutions.")
+        for row in rows[~self.contains(rows)][:1]:
+            self.check(row.tolist())
+        return self._ranks(rows.astype(np.int64))
+
+    def contains(self, rows: ArrayLike) -> np.ndarray:
+        """Tell solutions from other lists of values.
+
+        Args:
+            rows: `n` numbers in each row.
+
+        Returns:
+            Whether each row is a solution.
+        """
+        rows = self._rows(rows)
+        whole = (np.floor(rows) == rows).all(axis=1) if rows.dtype.kind == "f" else True
+        return np.asarray(whole & self._contains(rows))
 
     def check(self, solution: Sequence[int]) -> None:
-        """Refuse anything that is not a solution."""
-        if len(solution) != self.n:
-            raise InputError(f"The solution has {len(solution)} values. Give one for each of the {self.n} variables.")
-        for variable, value in enumerate(solution):
+        """Refuse anything that is not a solution.
+
+        Args:
+            solution: A value for each variable.
+
+        Raises:
+            InputError: It says what is wrong.
+        """
+        values = number_array("A solution's values", listed("A solution", solution))
+        if values.shape != (self.n,):
+            raise InputError(f"The solution has {values.size} values. Give one for each of the {self.n} variables.")
+        for variable, value in enumerate(values.tolist()):
             if not 0 <= value < self.k or value != int(value):
                 raise InputError(f"Variable {variable} has the value {value}. Use 0 to {self.k - 1}.")
+        if not self._contains(values[None])[0]:
+            raise InputError(self._refusal)
+
+    def sample(self, count: int, rng: Seed = None) -> np.ndarray:
+        """Draw solutions uniformly at random.
+
+        Args:
+            count: How many to draw.
+            rng: A NumPy generator, or a seed for one.
+
+        Returns:
+            An integer array with a solution in each row.
+        """
+        return self._sample(whole_number("`count`", count, least=0), np.random.default_rng(rng))
+
+    # The mixing graph
+
+    @property
+    @abstractmethod
+    def degree(self) -> int:
+        """How many solutions are one move from any solution."""
+
+    @property
+    @abstractmethod
+    def diameter(self) -> int:
+        """The most moves between two solutions."""
+
+    @property
+    @abstractmethod
+    def mean_distance(self) -> float:
+        """The mean number of moves between two random solutions."""
+
+    @abstractmethod
+    def are_neighbours(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """Tell which solutions are one move apart.
+
+        Args:
+            first: An array of solutions along its last axis.
+            second: Another, which broadcasts with `first`.
+
+        Returns:
+            The entry of the adjacency matrix for each pair, as a boolean.
+        """
+
+    def at_distance(self, solutions: ArrayLike, distance: int, rng: Seed = None) -> np.ndarray:
+        """Draw a solution at a given distance from each of some others, uniformly at random.
+
+        Args:
+            solutions: Where to start, a solution in each row.
+            distance: The number of moves on a shortest path, from 0 to `diameter`.
+            rng: A NumPy generator, or a seed for one.
+
+        Returns:
+            A solution for each row of `solutions`.
+        """
+        moves = whole_number("`distance`", distance, least=0)
+        if moves > self.diameter:
+            raise InputError(f"No solutions are {moves} moves apart. Use a `distance` of 0 to {self.diameter}.")
+        return self._at_distance(self._rows(solutions), moves, np.random.default_rng(rng))
+
+    @abstractmethod
+    def walk_limit(self) -> WalkLimit:
+        """The time up to which exp(−i t A) gives the solutions h moves away the phase −h·φ, with 0 < φ < π."""
+
+    @abstractmethod
+    def phase_per_move(self, t: float) -> float:
+        """That φ, for a walk of a time `t` between 0 and `walk_limit()`."""
+
+    @property
+    @abstractmethod
+    def default_parameters(self) -> Ramp:
+        """γ, t and β for a program that gives none, rounded from the paper's optima for this mixer."""
+
+    # Smaller spaces, for tuning
+
+    @abstractmethod
+    def resized(self, n: int) -> "Space":
+        """The space of the same kind on `n` variables."""
+
+    @abstractmethod
+    def kept_values(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        """Which of this space's values stand for those of `resized(n)` in a random sub-instance."""
+
+    # Short cuts for evaluating an objective
+
+    def variance(self, tables: Sequence[Table]) -> float | None:
+        """The variance of a sum of `tables`, none a constant, over the space. None without a cheap closed form."""
+        return None
+
+    def halves(self) -> Halves:
+        """The space as a matrix, so that a sum of tables on it is a matrix product. Any space is one row."""
+        return Halves(np.empty((1, 0), dtype=np.int64), self.solutions(np.arange(self.size)), [np.arange(1)])
+
+    # What subclasses implement and share
+
+    @abstractmethod
+    def _solutions(self, ranks: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def _ranks(self, solutions: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def _contains(self, rows: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def _sample(self, count: int, rng: np.random.Generator) -> np.ndarray: ...
+
+    @abstractmethod
+    def _at_distance(self, solutions: np.ndarray, distance: int, rng: np.random.Generator) -> np.ndarray: ...
+
+    @property
+    def _refusal(self) -> str:
+        """Why `n` values from 0 to k − 1 may still be no solution."""
+        return f"The values are not a solution in {self!r}."
+
+    @property
+    def _cut(self) -> int:
+        """How many variables go in the left half."""
+        return self.n // 2 if self.size >= _MIN_SIZE_TO_CUT else 0
+
+    def _rows(self, solutions: ArrayLike) -> np.ndarray:
+        rows = number_array("Solutions", solutions)
+        if rows.shape in ((0,), (self.n,)):
+            return rows.reshape(-1, self.n)
+        if rows.ndim != 2 or rows.shape[1] != self.n:
+            raise InputError(f"The solutions have the shape {rows.shape}. Give {self.n} values in each row.")
+        return rows
+
+    def _scaled_ramp(self, found: Ramp, at_n: int) -> Ramp:
+        """Parameters `found` on `at_n` variables. A move changes f by about σ/√n, so beyond that γ grows as √n."""
+        return Ramp(round(found.gamma * max(1, self.n / at_n) ** 0.5, 6), round(found.t, 6), found.beta)

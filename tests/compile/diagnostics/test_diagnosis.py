@@ -9,7 +9,6 @@ from scipy.linalg import expm
 from scipy.stats import chisquare
 
 import qwoa_compile as qc
-from qwoa_compile.diagnostics.moves import at_distance, diameter
 from qwoa_compile.diagnostics.walk import walk_condition
 from qwoa_compile.ir.objective import evaluate
 from qwoa_compile.ir.spaces import Integers, Permutations
@@ -25,8 +24,8 @@ def distances(space):
 @pytest.mark.parametrize("space", SPACES, ids=str)
 def test_draws_are_uniform_at_each_distance(space):
     rows, apart, rng = reference.solutions(space), distances(space)[-1], np.random.default_rng(0)
-    for distance in range(diameter(space) + 1):
-        drawn = Counter(map(tuple, at_distance(space, np.tile(rows[-1], (3000, 1)), distance, rng)))
+    for distance in range(space.diameter + 1):
+        drawn = Counter(map(tuple, space.at_distance(np.tile(rows[-1], (3000, 1)), distance, rng)))
         assert set(drawn) == set(map(tuple, rows[apart == distance]))
         assert len(drawn) == 1 or chisquare(list(drawn.values())).pvalue > 1e-4
 

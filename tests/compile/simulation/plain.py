@@ -23,7 +23,7 @@ def states(program):
     """The state after 0, 1, … p layers."""
     space = program.space
     values = evaluate(program.phase_terms, solutions(space))
-    graph = transposition_graph(space.n) if space.permutations and space.n > 1 else None
+    graph = transposition_graph(space.n) if space.kind == "permutations" and space.n > 1 else None
     state = np.full(space.size, space.size**-0.5, dtype=complex)
     yield state
     for angle, t in program.layers():

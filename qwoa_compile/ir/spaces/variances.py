@@ -1,0 +1,65 @@
+"""The variance of a sum of tables over a whole space, in closed form."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from qwoa_compile.ir.tables import Table
+
+
+def product_variance(tables: Sequence[Table]) -> float:
+    """Zero-mean components on different sets of variables are orthogonal, so their variances add."""
+    found: dict[int, list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
+    for table in tables:
+        for size in range(1, table.arity + 1):
+            for axes in itertools.combinations(range(table.arity), size):
+                part = table.values.mean(axis=tuple(set(range(table.arity)) - set(axes)))
+                for axis in range(size):
+                    part = part - part.mean(axis=axis, keepdims=True)
+                rows = table.variables[:, axes]
+                orders, which = np.unique(np.argsort(rows, axis=1), axis=0, return_inverse=True)
+                forms = np.array([part.transpose(order).ravel() for order in orders])
+                found[size].append((np.sort(rows, axis=1), table.weights[:, None] * forms[which.ravel()]))
+    variance = 0.0
+    for pieces in found.values():
+        supports, which = np.unique(np.concatenate([rows for rows, _ in pieces]), axis=0, return_inverse=True)
+        sums = np.zeros((len(supports), pieces[0][1].shape[1]))
+        np.add.at(sums, which.ravel(), np.concatenate([cells for _, cells in pieces]))
+        variance += float((sums**2).mean(axis=1).sum())
+    return variance
+
+
+def permutation_variance(n: int, tables: Sequence[Table]) -> float:
+    """E[f²] of a centred Σ W[i,j]·V[x_i,x_j], split by how two index pairs overlap.
+
+    Pairs that span d distinct variables take any d distinct values with probability 1 / (n(n−1)…(n−d+1)).
+    """
+    weights, values = np.zeros((2, len(tables), n, n))
+    apart = ~np.eye(n, dtype=bool)
+    for table, w, v in zip(tables, weights, values, strict=True):
+        if table.arity == 2:
+            np.add.at(w, tuple(table.variables.T), table.weights)
+            v += table.values
+        else:
+            np.add.at(w, table.variables[:, 0], table.weights[:, None] / (n - 1))
+            v += table.values[:, None]
+        # Centring either matrix moves only the mean, and keeps a constant objective at exactly zero.
+        for matrix in (w, v):
+            matrix -= matrix[apart].mean()
+            matrix *= apart
+    distinct = (2, 2, 3, 3, 3, 3, 4)
+    overlaps = zip(_overlap_sums(weights), _overlap_sums(values), distinct, strict=True)
+    return sum(float((w * v).sum()) / math.perm(n, count) for w, v, count in overlaps)
+
+
+def _overlap_sums(matrices: np.ndarray) -> list[np.ndarray]:
+    """Σ A[i,j]·B[k,l] for every two zero-sum matrices, over each way (i,j) and (k,l) can share indices."""
+    flat = matrices.reshape(len(matrices), -1)
+    same, crossed = flat @ flat.T, flat @ matrices.transpose(0, 2, 1).reshape(flat.shape).T
+    rows, columns = matrices.sum(axis=2), matrices.sum(axis=1)
+    shared = [same, crossed, rows @ rows.T - same, columns @ columns.T - same]
+    shared += [rows @ columns.T - crossed, columns @ rows.T - crossed]
+    return [*shared, -np.sum(shared, axis=0)]
