@@ -124,7 +124,7 @@ def test_unconfirmed_limits_only_warn():
 
 def test_a_circuit_that_routing_makes_too_large_is_refused(monkeypatch):
     for module in ("candidates", "routing.general"):
-        monkeypatch.setattr(f"qwoa_backends.{module}.MAX_ROUTED_GATES", 300)
+        monkeypatch.setattr(f"qwoa_backends.compiler.{module}.MAX_ROUTED_GATES", 300)
     program = instances.program(instances.maxcut(12, 1))
     with pytest.raises(qc.InputError, match="qwoa estimate"):
         qb.compile_program(program, "line:12", level=0)

@@ -2,23 +2,15 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 from qwoa_backends.circuit.placed import Placed
+from qwoa_backends.targets.native_gates import Gate as Gate
 from qwoa_backends.targets.target import Target
 from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.counts import depths
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.ir.program import Program
 from qwoa_compile.options import CircuitOptions
-
-
-class Gate(NamedTuple):
-    """A native gate on the target's own qubit labels. Angles are radians."""
-
-    name: str
-    qubits: tuple[int, ...]
-    angles: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,29 +1,34 @@
 """Rebasing onto a target's own gates.
 
 One-qubit gates are multiplied together until a two-qubit gate needs them played. Whatever commutes with that gate,
-usually a Z rotation, stays owed and joins the next product, which is how devices without rz get by.
+usually a Z rotation, stays pending and joins the next product, which is how devices without rz get by.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable
 
-from qwoa_backends.circuit.compiled import Gate
-from qwoa_backends.circuit.placed import Segment
+from qwoa_backends.circuit.placed import Placed, Segment
+from qwoa_backends.compiler.passes.peephole import cancel
+from qwoa_backends.compiler.pulses import is_near, pulses_for, z_rotation_for
 from qwoa_backends.compiler.su2 import HADAMARD, IDENTITY, Turn, after, euler, turn
-from qwoa_backends.targets.target import GateSet
+from qwoa_backends.targets.native_gates import Gate
+from qwoa_backends.targets.target import Target
 from qwoa_compile.gates.elements.ops import FIXED, Op, as_rotation, bind
 
 _PI, _HALF_PI = math.pi, math.pi / 2
-# Angles this close to a cheaper one are rounding error.
-_EXACT = 1e-11
 _X, _Z = turn("rx", _PI), turn("rz", _PI)
 
 
-def rebase(segments: Iterable[Segment], gate_set: GateSet, qubits: Iterable[int]) -> list[Gate]:
-    """Native gates for `segments`. On a device each of `qubits` gets one, as Braket loses idle qubits."""
-    rebaser = _REBASERS[gate_set]()
-    owed = rebaser.owed
+def rebase(segments: Iterable[Segment], target: Target | str, qubits: Iterable[int]) -> list[Gate]:
+    """Native gates for `segments`, on a target or in a gate set with no one-way edges.
+
+    On a Braket device each of `qubits` gets a gate, as Braket loses idle qubits.
+    """
+    if isinstance(target, str):
+        target = Target(target, target)
+    rebaser = _REBASERS[target.native.entangler](target)
+    pending = rebaser.pending
     for segment in segments:
         parameters = segment.step.parameters
         for op in segment.ops:
@@ -35,13 +40,22 @@ def rebase(segments: Iterable[Segment], gate_set: GateSet, qubits: Iterable[int]
             elif name == "zz":
                 rebaser.zz(on[0], on[1], angle)
             else:
-                owed[on[0]] = after(HADAMARD if name == "h" else turn(name, angle), owed[on[0]])
+                pending[on[0]] = after(HADAMARD if name == "h" else turn(name, angle), pending[on[0]])
     rebaser.finish(qubits)
     return rebaser.gates
 
 
+def with_native_zz(placed: Placed, target: Target) -> Placed:
+    """`placed` with each cx·rz·cx as one zz, where that is one native gate. The routers write only cx."""
+    if target.edges is None or not target.has_zz:
+        return placed
+    distinct = {id(segment.ops): segment.ops for segment in placed.segments}
+    fused = {key: cancel(ops, make_zz=True) for key, ops in distinct.items()}
+    return placed._replace(segments=[segment._replace(ops=fused[id(segment.ops)]) for segment in placed.segments])
+
+
 def transcribe(segments: Iterable[Segment]) -> list[Gate]:
-    """The gates of `segments` one for one, for the cx target at `-O 0`."""
+    """The gates of `segments` one for one, for the cx target at level 0."""
 
     def gate(op: Op) -> Gate:
         if op.name in ("h", "x", "cx"):
@@ -52,30 +66,19 @@ def transcribe(segments: Iterable[Segment]) -> list[Gate]:
     return [gate(op) for segment in segments for op in bind(segment.ops, segment.step.parameters)]
 
 
-def _is(angle: float, special: float) -> bool:
-    return abs(angle - special) < _EXACT
-
-
 class _Rebaser:
-    """u3 and rz, with CZ."""
+    """Entangles with CZ. Each subclass has another two-qubit gate."""
 
-    has_rz = True
-    idle: tuple[tuple[str, tuple[float, ...]], ...] = ()
-    """Gates that do nothing together."""
-
-    def __init__(self) -> None:
+    def __init__(self, target: Target) -> None:
+        self.target, self.native, self.one_way = target, target.native, target.one_way
+        self.pulses, self.z_rotation = pulses_for(self.native), z_rotation_for(self.native)
         self.gates: list[Gate] = []
-        self.owed: dict[int, Turn] = defaultdict(lambda: IDENTITY)
-
-    def pulses(self, qubit: int, first: float, tilt: float, last: float) -> float:
-        """Plays rz(last)·rx(tilt)·rz(first) for a tilt above 0, up to a final rz whose angle it returns."""
-        self.gates.append(Gate("u3", (qubit,), (tilt, _wrapped(last - _HALF_PI), _wrapped(first + _HALF_PI))))
-        return 0.0
+        self.pending: dict[int, Turn] = defaultdict(lambda: IDENTITY)
 
     def cz(self, a: int, b: int) -> None:
         self.play(a)
         self.play(b)
-        self.gates.append(Gate("cz", (a, b)))
+        self.symmetric("cz", a, b)
 
     def cx(self, control: int, target: int) -> None:
         self.apply(target, HADAMARD)
@@ -87,157 +90,135 @@ class _Rebaser:
         self.apply(b, turn("rz", angle))
         self.cx(a, b)
 
-    def apply(self, qubit: int, gate: Turn) -> None:
-        self.owed[qubit] = after(gate, self.owed[qubit])
+    def symmetric(self, name: str, a: int, b: int, angles: tuple[float, ...] = ()) -> None:
+        """Appends a gate that is the same either way round, in a direction that the edge takes."""
+        self.gates.append(Gate(name, (b, a) if (b, a) in self.one_way else (a, b), angles))
 
-    def rz(self, qubit: int, angle: float) -> None:
-        if not _is(angle := _wrapped(angle), 0):
-            self.gates.append(Gate("rz", (qubit,), (angle,)))
+    def apply(self, qubit: int, gate: Turn) -> None:
+        self.pending[qubit] = after(gate, self.pending[qubit])
 
     def play(self, qubit: int, fully: bool = False) -> None:
-        """Plays what `qubit` owes, all but a Z rotation unless `fully`."""
-        first, tilt, last = euler(self.owed[qubit])
-        left = first + last if _is(tilt, 0) else self.pulses(qubit, first, tilt, last)
+        """Plays what is pending on `qubit`, all but a Z rotation unless `fully`."""
+        first, tilt, last = euler(self.pending[qubit])
+        left = first + last if is_near(tilt, 0) else self.pulses(self.gates, qubit, first, tilt, last)
         if fully:
-            self.rz(qubit, left)
-        self.owed[qubit] = IDENTITY if fully else turn("rz", left)
+            self.z_rotation(self.gates, qubit, left)
+        self.pending[qubit] = IDENTITY if fully else turn("rz", left)
 
     def finish(self, qubits: Iterable[int]) -> None:
-        for qubit in sorted(self.owed):
-            self.play(qubit, fully=self.has_rz)
+        for qubit in sorted(self.pending):
+            self.play(qubit, fully=self.native.has_z)
         busy = {qubit for gate in self.gates for qubit in gate.qubits}
-        self.gates += [Gate(name, (q,), angles) for q in qubits if q not in busy for name, angles in self.idle]
+        self.gates += [gate._replace(qubits=(q,)) for q in qubits if q not in busy for gate in self.native.idle]
 
 
 class _Cx(_Rebaser):
     def cx(self, control: int, target: int) -> None:
-        self.play(control)
-        self.play(target, fully=True)
+        if (target, control) in self.one_way:  # Hadamards on both qubits exchange control and target.
+            self.apply(control, HADAMARD)
+            self.apply(target, HADAMARD)
+            self.cx(target, control)
+            self.apply(control, HADAMARD)
+            self.apply(target, HADAMARD)
+        else:
+            self.play(control)
+            self.play(target, fully=True)
+            self.forwards(control, target)
+
+    def forwards(self, control: int, target: int) -> None:
+        """Appends a CX along its edge's direction, with only a Z rotation of the control pending."""
         self.gates.append(Gate("cx", (control, target)))
 
 
+class _Ecr(_Cx):
+    def forwards(self, control: int, target: int) -> None:
+        """X·ECR = exp(−iπ·ZX/4), with X on the control, and rz(−π/2) ⊗ rx(−π/2) makes that a CX."""
+        self.gates.append(Gate("ecr", (control, target)))
+        self.pending[control] = after(turn("rz", -_HALF_PI), after(self.pending[control], _X))
+        self.apply(target, turn("rx", -_HALF_PI))
+
+
+class _Iswap(_Rebaser):
+    def cz(self, a: int, b: int) -> None:
+        """iSWAP·rx(π/2)·iSWAP is zz(π/2) between one-qubit gates."""
+        self.apply(b, turn("rx", _HALF_PI))
+        self.play(a, fully=True)
+        self.play(b, fully=True)
+        self.symmetric("iswap", a, b)
+        self.apply(a, turn("rx", _HALF_PI))
+        self.play(a, fully=True)
+        self.symmetric("iswap", a, b)
+        self.apply(a, turn("rz", _HALF_PI))
+        self.apply(b, after(turn("rz", -_HALF_PI), after(turn("rx", -_HALF_PI), _Z)))
+
+
 class _Zz(_Rebaser):
+    def __init__(self, target: Target) -> None:
+        super().__init__(target)
+        self.name = self.native.entangler.removeprefix("cz+")
+        self.signed = self.name not in self.native.bounds
+
     def cz(self, a: int, b: int) -> None:
         self.zz(a, b, _HALF_PI)
         for qubit in (a, b):
             self.apply(qubit, turn("rz", -_HALF_PI))
 
     def zz(self, a: int, b: int, angle: float) -> None:
+        """zz(π) is Z ⊗ Z, so the angle folds into [−π/2, π/2]."""
         folded = math.remainder(angle, _PI)
         if round((angle - folded) / _PI) % 2:
             self.apply(a, _Z)
             self.apply(b, _Z)
-        if not _is(folded, 0):
-            self.entangle(a, b, folded)
+        if not is_near(folded, 0):
+            (self.entangle if self.signed else self.entangle_positively)(a, b, folded)
 
-    def entangle(self, a: int, b: int, angle: float) -> None:
-        """zz for an angle in [−π/2, π/2]."""
-        self.play(a)
-        self.play(b)
-        self.gates.append(Gate("zz", (a, b), (angle,)))
+    def entangle_positively(self, a: int, b: int, angle: float) -> None:
+        """For a gate that takes angles in [0, π/2] only. An X on either qubit changes the sign, and stays pending."""
 
-
-class _Ions(_Zz):
-    """Ion traps take angles in [0, π/2] only. An X on either qubit changes the sign, and can stay owed."""
-
-    def entangle(self, a: int, b: int, angle: float) -> None:
         def pulses(qubit: int, flip: bool) -> int:
-            size = abs(self.owed[qubit][0 if flip else 1])
-            return 0 if _is(size, 0) else 1 if _is(size, 1) else 2
+            size = abs(self.pending[qubit][0 if flip else 1])
+            return 0 if is_near(size, 0) else 1 if is_near(size, 1) else 2
 
         choices = [(False, angle < 0), (True, angle > 0)]
         flips = min(choices, key=lambda choice: pulses(a, choice[0]) + pulses(b, choice[1]))
         flipped = [qubit for qubit, flip in zip((a, b), flips, strict=True) if flip]
         for qubit in flipped:
             self.apply(qubit, _X)
-        self.positive(a, b, abs(angle))
+        self.entangle(a, b, abs(angle))
         for qubit in flipped:
             self.apply(qubit, _X)
 
-    def positive(self, a: int, b: int, angle: float) -> None:
-        super().entangle(a, b, angle)
+    def entangle(self, a: int, b: int, angle: float) -> None:
+        """zz for an angle that the native gate takes."""
+        self.play(a)
+        self.play(b)
+        self.symmetric(self.name, a, b, (angle,))
 
 
-class _IonQ(_Ions):
-    has_rz = False
-    idle = (("gpi", (0.0,)),) * 2
+class _CzAndRzz(_Zz):
+    cz = _Rebaser.cz
 
-    def pulses(self, qubit: int, first: float, tilt: float, last: float) -> float:
-        if _is(tilt, _PI) or _is(tilt, _HALF_PI):
-            self.gates.append(Gate("gpi" if _is(tilt, _PI) else "gpi2", (qubit,), (_phase(-first),)))
-            return first + last
-        self.gates.append(Gate("gpi2", (qubit,), (_phase(-first - _HALF_PI),)))
-        self.gates.append(Gate("gpi2", (qubit,), (_phase(-first - tilt + _HALF_PI),)))
-        return first + tilt + last
+    def zz(self, a: int, b: int, angle: float) -> None:
+        offered = (min(a, b), max(a, b)) not in self.target.without_rzz
+        (_Zz.zz if offered else _Rebaser.zz)(self, a, b, angle)
 
 
-class _Iqm(_Rebaser):
-    has_rz = False
-    idle = (("prx", (_PI, 0.0)),) * 2
-
-    def pulses(self, qubit: int, first: float, tilt: float, last: float) -> float:
-        self.gates.append(Gate("prx", (qubit,), (tilt, _phase(-first))))
-        return first + last
-
-
-class _Aqt(_Ions):
-    idle = (("rz", (_PI,)), ("rz", (-_PI,)))
-    pulses = _Iqm.pulses
-
-    def positive(self, a: int, b: int, angle: float) -> None:
+class _Xx(_Zz):
+    def entangle(self, a: int, b: int, angle: float) -> None:
         for qubit in (a, b):
             self.apply(qubit, HADAMARD)
             self.play(qubit, fully=True)
             self.apply(qubit, HADAMARD)
-        self.gates.append(Gate("xx", (a, b), (angle,)))
+        self.symmetric("xx", a, b, (angle,))
 
 
-class _Rigetti(_Rebaser):
-    idle = (("rz", (_PI,)), ("rz", (-_PI,)))
-
-    def pulses(self, qubit: int, first: float, tilt: float, last: float) -> float:
-        # The device takes these exact floats and no others.
-        if _is(tilt, _PI):
-            self.gates.append(Gate("rx", (qubit,), (_PI,)))
-            return last - first
-        if _is(tilt, _HALF_PI):
-            self.rz(qubit, first)
-            self.gates.append(Gate("rx", (qubit,), (_HALF_PI,)))
-            return last
-        self.rz(qubit, first + _HALF_PI)
-        self.gates.append(Gate("rx", (qubit,), (_HALF_PI,)))
-        self.rz(qubit, tilt)
-        self.gates.append(Gate("rx", (qubit,), (-_HALF_PI,)))
-        return last - _HALF_PI
-
-
-class _RigettiIswap(_Rigetti):
-    def cz(self, a: int, b: int) -> None:
-        """iSWAP·rx(π/2)·iSWAP is zz(π/2) between one-qubit gates."""
-        self.apply(b, turn("rx", _HALF_PI))
-        self.play(a, fully=True)
-        self.play(b, fully=True)
-        self.gates += [Gate("iswap", (a, b)), Gate("rx", (a,), (_HALF_PI,)), Gate("iswap", (a, b))]
-        self.apply(a, turn("rz", _HALF_PI))
-        self.apply(b, after(turn("rz", -_HALF_PI), after(turn("rx", -_HALF_PI), _Z)))
-
-
-def _wrapped(angle: float) -> float:
-    return math.remainder(angle, 2 * _PI)
-
-
-def _phase(angle: float) -> float:
-    """In [0, 2π). The second reduction is for a tiny negative angle, which the first rounds up to 2π."""
-    return angle % (2 * _PI) % (2 * _PI)
-
-
-_REBASERS: dict[GateSet, type[_Rebaser]] = {
-    "cx": _Cx,
-    "zz": _Zz,
+_REBASERS: dict[str, type[_Rebaser]] = {
     "cz": _Rebaser,
-    "ionq": _IonQ,
-    "rigetti": _Rigetti,
-    "rigetti-iswap": _RigettiIswap,
-    "iqm": _Iqm,
-    "aqt": _Aqt,
+    "cx": _Cx,
+    "ecr": _Ecr,
+    "iswap": _Iswap,
+    "zz": _Zz,
+    "rzz": _Zz,
+    "cz+rzz": _CzAndRzz,
+    "xx": _Xx,
 }

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import combinations
 
 from qwoa_backends.targets.graphs import largest_patch, lattice
-from qwoa_backends.targets.target import Calibration, Edge, GateSet, Target
+from qwoa_backends.targets.target import Calibration, Edge, Target
 
 # Cepheus has no qubit 8. It reported no calibration for the other qubits and the edges here.
 _CEPHEUS_DEAD = {8, 37, 41, 45, 69}
@@ -20,7 +20,7 @@ _EMERALD_DEAD_EDGES = {(7, 13), (10, 18), (30, 38), (32, 40), (43, 44), (43, 49)
 def _device(
     name: str,
     place: str,
-    gate_set: GateSet,
+    gate_set: str,
     qubits: Iterable[int],
     edges: Iterable[Edge] | None,
     fidelities: tuple[float, float, float],

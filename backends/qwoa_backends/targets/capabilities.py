@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from itertools import combinations
 from typing import Any
 
+from qwoa_backends.targets.gate_sets import BRAKET_GATE_SETS
 from qwoa_backends.targets.graphs import largest_patch
-from qwoa_backends.targets.target import DEVICE_GATES, Calibration, Edge, Target
+from qwoa_backends.targets.target import Calibration, Edge, Target
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_ROUTED_QUBITS, check_limit
 
@@ -39,9 +40,9 @@ def target_from_capabilities(document: str | bytes | Json, name: str, arn: str |
 def _target(document: Json, name: str, arn: str | None) -> Target:
     paradigm, service = document["paradigm"], document["service"]
     native = {gate.lower() for gate in paradigm["nativeGateSet"]}
-    gate_set = next((gate_set for gate_set, gates in DEVICE_GATES.items() if gates <= native), None)
+    gate_set = next((gate_set for gate_set in BRAKET_GATE_SETS if gate_set.gates <= native), None)
     if gate_set is None:
-        known = "; ".join(", ".join(sorted(gates)) for gates in DEVICE_GATES.values())
+        known = "; ".join(", ".join(sorted(each.gates)) for each in BRAKET_GATE_SETS)
         raise InputError(f"{name} has the native gates {', '.join(sorted(native))}. Use a device with one of: {known}.")
     check_limit(paradigm["qubitCount"], MAX_ROUTED_QUBITS, f"qubits in {name}", "Check the document.")
 
@@ -53,7 +54,7 @@ def _target(document: Json, name: str, arn: str | None) -> Target:
         qubits = qubits or set(range(paradigm["qubitCount"]))
         edges = set(combinations(sorted(qubits), 2))
 
-    errors = _calibration(document, qubits, edges, DEVICE_GATES[gate_set])
+    errors = _calibration(document, qubits, edges, gate_set.gates)
     if errors is not None:
         qubits, edges = errors.one_qubit.keys() & errors.readout.keys(), set(errors.two_qubit)
     usable, links = largest_patch(qubits, edges)
@@ -64,7 +65,7 @@ def _target(document: Json, name: str, arn: str | None) -> Target:
     low, high = service["shotsRange"]
     return Target(
         name,
-        gate_set,
+        gate_set.name,
         usable,
         None if everywhere and complete else links,
         errors,
@@ -112,4 +113,18 @@ def _calibration(document: Json, qubits: set[int], edges: set[Edge], gates: froz
 
     durations = (standard.get(key) for key in ("singleQubitGateDuration", "twoQubitGateDuration", "readoutDuration"))
     seconds = [time["value"] * _SECONDS[time["unit"].lower()] if time else None for time in durations]
-    return Calibration(errors(one), errors(readout), errors(two), *seconds)
+    one_time, two_time, readout_time = seconds
+    t1, t2 = (_coherence_times(document, qubits, key) for key in ("T1", "T2"))
+    return Calibration(errors(one), errors(readout), errors(two), one_time, two_time, readout_time, t1, t2)
+
+
+def _coherence_times(document: Json, qubits: set[int], key: str) -> dict[int, float]:
+    """T1 or T2 in seconds: each qubit's own where the document has it, and otherwise the device's."""
+    standard = document.get("standardized") or {}
+    own = {int(label): figures.get(key) for label, figures in (standard.get("oneQubitProperties") or {}).items()}
+    times = {qubit: own.get(qubit) or standard.get(key) or {} for qubit in sorted(qubits)}
+    return {
+        qubit: time["value"] * _SECONDS[time["unit"].lower()]
+        for qubit, time in times.items()
+        if (time.get("value") or 0) > 0 and str(time.get("unit")).lower() in _SECONDS
+    }

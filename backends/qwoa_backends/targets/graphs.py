@@ -2,8 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from operator import index
+from typing import Any
 
-from qwoa_backends.targets.target import Edge
+from qwoa_compile.errors import InputError
+
+Edge = tuple[int, int]
+
+
+def qubit_label(qubit: Any) -> int:
+    """`qubit` as a plain int. Anything but a whole number from 0 is refused."""
+    if not hasattr(qubit, "__index__") or qubit < 0:
+        raise InputError(
+            f"{qubit!r} cannot label a qubit. Use whole numbers from 0, or give `load_target()` a networkx graph."
+        )
+    return index(qubit)
+
+
+def ordered_edge(ends: Any) -> Edge:
+    """Two different labels, the smaller first. Anything else is refused."""
+    labels = sorted(map(qubit_label, ends)) if isinstance(ends, Iterable) else []
+    if len(labels) != 2 or labels[0] == labels[1]:
+        raise InputError(f"{ends!r} is not an edge. Give two different qubits, as in (0, 1).")
+    return labels[0], labels[1]
 
 
 def lattice(rows: Iterable[tuple[int, int]], first: int = 0) -> tuple[Edge, ...]:

@@ -1,48 +1,25 @@
 """Compiled circuits in cirq-core's own gates."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import cirq
 
-from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.circuit.native import NativeCircuit
+from qwoa_backends.targets.native_gates import NATIVE_GATES
 
 MEASUREMENT_KEY = "c"
 
 
-def _prx(angle: float, phase: float) -> cirq.Gate:
-    return cirq.PhasedXPowGate(exponent=angle / math.pi, phase_exponent=phase / math.pi)
-
-
-def _u3(theta: float, phi: float, lam: float) -> cirq.Gate:
-    x, z, axis = theta / math.pi, (phi + lam) / math.pi, 0.5 - lam / math.pi
-    return cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis)
-
-
-_GATES: dict[str, Callable[..., cirq.Gate]] = {
-    "h": lambda: cirq.H,
-    "x": lambda: cirq.X,
-    "rx": cirq.rx,
-    "ry": cirq.ry,
-    "rz": cirq.rz,
-    "u3": _u3,
-    "prx": _prx,
-    "gpi": lambda phase: _prx(math.pi, phase),
-    "gpi2": lambda phase: _prx(math.pi / 2, phase),
-    "cx": lambda: cirq.CNOT,
-    "cz": lambda: cirq.CZ,
-    "iswap": lambda: cirq.ISWAP,
-    "zz": lambda angle: cirq.ZZ ** (angle / math.pi),
-    "xx": lambda angle: cirq.XX ** (angle / math.pi),
-}
-
-
-def cirq_operations(circuit: CompiledCircuit, qubits: Mapping[int, cirq.Qid]) -> list[cirq.Operation]:
+def cirq_operations(circuit: NativeCircuit, qubits: Mapping[int, cirq.Qid]) -> list[cirq.Operation]:
     """One operation for each gate, up to a global phase."""
-    return [_GATES[name](*angles).on(*[qubits[q] for q in on]) for name, on, angles in circuit.gates]
+    return [NATIVE_GATES[name].cirq(cirq, *angles).on(*[qubits[q] for q in on]) for name, on, angles in circuit.gates]
 
 
-def cirq_circuit(circuit: CompiledCircuit) -> cirq.Circuit:
-    """On `LineQubit`s with the target's labels, ending in one measurement of all of them in ascending order."""
-    qubits = {label: cirq.LineQubit(label) for label in circuit.qubits}
-    return cirq.Circuit(cirq_operations(circuit, qubits), cirq.measure(*qubits.values(), key=MEASUREMENT_KEY))
+def cirq_circuit(circuit: NativeCircuit, measure: bool = True) -> cirq.Circuit:
+    """On the target's own Qids if it has them, or else on `LineQubit`s, and measured in the order of the labels."""
+    nodes = circuit.target.nodes or {}
+    qubits = {label: node for label in circuit.qubits if isinstance(node := nodes.get(label), cirq.Qid)}
+    if len(qubits) < len(circuit.qubits):
+        qubits = {label: cirq.LineQubit(label) for label in circuit.qubits}
+    ending = [cirq.measure(*qubits.values(), key=MEASUREMENT_KEY)] if measure else []
+    return cirq.Circuit(cirq_operations(circuit, qubits), ending)

@@ -6,13 +6,22 @@ from typing import TYPE_CHECKING, Literal, get_args
 from qwoa_compile.errors import InputError
 
 if TYPE_CHECKING:
-    from qwoa_backends.circuit.compiled import CompiledCircuit
+    from qwoa_backends.circuit.native import NativeCircuit
 
 Format = Literal["qasm2", "qasm3", "braket", "cirq", "pytket"]
 
 
-def emit(circuit: "CompiledCircuit", format: Format = "qasm3") -> str:
-    """The circuit as OpenQASM 2 or 3, a Braket program, or the JSON of Cirq or pytket, with its measurements."""
+def emit(circuit: "NativeCircuit", format: Format = "qasm3") -> str:
+    """Write a compiled circuit as text, on the target's own qubits. Bit i measures `circuit.qubits[i]`.
+
+    Args:
+        circuit: A `CompiledCircuit`.
+        format: "qasm2" or "qasm3" for OpenQASM, "braket" for Braket's dialect of it (verbatim on a Braket device), or
+            "cirq" or "pytket" for that library's JSON.
+
+    Returns:
+        The text, measurements included. OpenQASM lists `circuit.registers` in a comment after its header.
+    """
     if format == "cirq":
         import cirq
 
@@ -25,7 +34,8 @@ def emit(circuit: "CompiledCircuit", format: Format = "qasm3") -> str:
         return json.dumps(tket_circuit(circuit).to_dict()) + "\n"
     from qwoa_backends.circuit.formats import qasm
 
-    writers = {"qasm2": qasm.qasm2, "qasm3": qasm.qasm3, "braket": qasm.braket}
-    if format not in writers:
+    if format == "braket":
+        return qasm.braket(circuit, with_registers=True)
+    if format not in ("qasm2", "qasm3"):
         raise InputError(f"There is no format {format!r}. Use one of {', '.join(get_args(Format))}.")
-    return writers[format](circuit)
+    return qasm.qasm2(circuit) if format == "qasm2" else qasm.qasm3(circuit)

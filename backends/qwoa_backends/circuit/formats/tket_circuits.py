@@ -4,31 +4,23 @@ import math
 
 from pytket.circuit import Bit, Circuit, OpType, Qubit
 
-from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.circuit.native import NativeCircuit
+from qwoa_backends.targets.native_gates import NATIVE_GATES
 
-TKET_TYPES = {
-    "h": OpType.H,
-    "x": OpType.X,
-    "rx": OpType.Rx,
-    "ry": OpType.Ry,
-    "rz": OpType.Rz,
-    "u3": OpType.U3,
-    "prx": OpType.PhasedX,
-    "gpi": OpType.GPI,
-    "gpi2": OpType.GPI2,
-    "cx": OpType.CX,
-    "cz": OpType.CZ,
-    "iswap": OpType.ISWAPMax,
-    "zz": OpType.ZZPhase,
-    "xx": OpType.XXPhase,
-}
+TKET_TYPES = {name: getattr(OpType, kind.pytket) for name, kind in NATIVE_GATES.items()}
 
 
-def tket_circuit(circuit: CompiledCircuit) -> Circuit:
-    """On q[label] for the target's labels, with no implicit permutation. Bit i measures the i-th qubit in use."""
-    made = Circuit(circuit.qubits[-1] + 1, len(circuit.qubits))
-    for name, qubits, angles in circuit.gates:
-        made.add_gate(TKET_TYPES[name], [angle / math.pi for angle in angles], list(qubits))
-    for bit, qubit in enumerate(circuit.qubits):
-        made.Measure(Qubit(qubit), Bit(bit))
+def tket_circuit(circuit: NativeCircuit, measure: bool = True) -> Circuit:
+    """On the target's own Nodes if it has them, or else on q[label]. Bit i measures the i-th qubit in use."""
+    nodes, made = circuit.target.nodes or {}, Circuit()
+    qubits = {label: node for label in circuit.qubits if isinstance(node := nodes.get(label), Qubit)}
+    if len(qubits) < len(circuit.qubits):
+        qubits = {label: Qubit(label) for label in range(circuit.qubits[-1] + 1)}
+    for qubit in qubits.values():
+        made.add_qubit(qubit)
+    for name, on, angles in circuit.gates:
+        made.add_gate(TKET_TYPES[name], [angle / math.pi for angle in angles], [qubits[label] for label in on])
+    for bit, label in enumerate(circuit.qubits if measure else ()):
+        made.add_bit(Bit(bit))
+        made.Measure(qubits[label], Bit(bit))
     return made

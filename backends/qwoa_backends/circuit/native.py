@@ -1,0 +1,22 @@
+"""What the formats and the figures need to know of a compiled circuit, whose own methods call them."""
+
+from typing import Protocol
+
+from qwoa_backends.targets.native_gates import Gate
+from qwoa_backends.targets.target import Target
+
+
+class NativeCircuit(Protocol):
+    """The attributes of `CompiledCircuit` that have the same names."""
+
+    @property
+    def target(self) -> Target: ...
+
+    @property
+    def gates(self) -> tuple[Gate, ...]: ...
+
+    @property
+    def qubits(self) -> tuple[int, ...]: ...
+
+    @property
+    def registers(self) -> tuple[tuple[int, ...], ...]: ...

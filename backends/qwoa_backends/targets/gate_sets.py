@@ -1,0 +1,125 @@
+"""The gate sets, one record each. A set pairs a way to play one-qubit gates with a way to entangle."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from math import pi
+
+from qwoa_backends.targets.native_gates import Gate
+from qwoa_compile.errors import InputError
+
+# Each table lists the cheapest choice first. A name is its gates, joined by "+".
+ONE_QUBIT_BASES = ("u3+rz", "u3", "tk1", "prx+rz", "rx+rz", "ry+rz", "sx+x+rz", "sx+rz", "prx", "gpi+gpi2")
+ENTANGLERS = ("cz+rzz", "zz", "rzz", "cz", "cx", "xx", "ecr", "iswap")
+_WITHOUT_Z = ("prx", "gpi+gpi2")
+_DIAGONAL = ("cz+rzz", "zz", "rzz", "cz")
+
+
+@dataclass(frozen=True)
+class GateSet:
+    """A machine's gates and the rules for using them."""
+
+    name: str
+    basis: str
+    """One of `ONE_QUBIT_BASES`."""
+    entangler: str
+    """One of `ENTANGLERS`."""
+    also: tuple[str, ...] = ()
+    """Gates that are legal, though the rebase writes none."""
+    rx_angles: tuple[float, ...] | None = None
+    """The only floats that rx takes, if it does not take them all."""
+    bounds: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    """The gates whose angles lie between 0 and a bound, with the bound of each angle."""
+    on_braket: bool = False
+    """Whether Braket runs these gates verbatim."""
+    idle: tuple[Gate, ...] = ()
+    """Gates, on no qubit yet, that together do nothing. Braket loses a qubit that has no gate."""
+    likely_gates: int | None = None
+    """The most gates in a circuit. Users and vendors report these limits, but they are unconfirmed and only warn."""
+    likely_gate_shots: int | None = None
+    """The most gates × shots in a task."""
+
+    @property
+    def gates(self) -> frozenset[str]:
+        return frozenset((*self.basis.split("+"), *self.entangler.split("+"), *self.also))
+
+    @property
+    def has_z(self) -> bool:
+        """Whether a Z rotation can be played as one gate."""
+        return self.basis not in _WITHOUT_Z
+
+    @property
+    def has_zz(self) -> bool:
+        """Whether a ZZ rotation of any angle takes one two-qubit gate."""
+        return not self.gates.isdisjoint(("zz", "rzz", "xx"))
+
+    def angle_rules(self) -> dict[str, Callable[[tuple[float, ...]], bool]]:
+        """For each gate that does not take all angles, a test of whether it takes these."""
+
+        def within(bounds: tuple[float, ...]) -> Callable[[tuple[float, ...]], bool]:
+            return lambda angles: all(0 <= angle <= bound for angle, bound in zip(angles, bounds, strict=True))
+
+        rules = {name: within(bounds) for name, bounds in self.bounds.items()}
+        if exact := self.rx_angles:
+            rules["rx"] = lambda angles: angles[0] in exact
+        return rules
+
+
+_ANY_ONE_QUBIT = ("h", "x", "rx", "ry")
+_QUARTER_TURN = (pi / 2,)
+_RIGETTI_RX = (pi / 2, -pi / 2, pi, -pi)
+_IDLE_RZ = (Gate("rz", (), (pi,)), Gate("rz", (), (-pi,)))
+
+_NAMED = (
+    GateSet("cx", "u3+rz", "cx", also=_ANY_ONE_QUBIT),
+    GateSet("zz", "u3+rz", "zz", also=_ANY_ONE_QUBIT),
+    GateSet("cz", "u3+rz", "cz", also=_ANY_ONE_QUBIT),
+    GateSet("ibm", "sx+x+rz", "cz"),
+    GateSet("ibm-rzz", "sx+x+rz", "cz+rzz", bounds={"rzz": _QUARTER_TURN}),
+    GateSet("ibm-ecr", "sx+x+rz", "ecr"),
+    GateSet("ibm-cx", "sx+x+rz", "cx"),
+    GateSet(
+        "ionq", "gpi+gpi2", "zz", bounds={"zz": _QUARTER_TURN},
+        on_braket=True, idle=(Gate("gpi", (), (0.0,)),) * 2, likely_gates=2_000, likely_gate_shots=1_000_000,
+    ),
+    GateSet("rigetti", "rx+rz", "cz", rx_angles=_RIGETTI_RX, on_braket=True, idle=_IDLE_RZ, likely_gates=20_000),
+    GateSet(
+        "rigetti-iswap", "rx+rz", "iswap", rx_angles=_RIGETTI_RX, on_braket=True, idle=_IDLE_RZ, likely_gates=20_000
+    ),
+    GateSet("iqm", "prx", "cz", on_braket=True, idle=(Gate("prx", (), (pi, 0.0)),) * 2, likely_gates=20_000),
+    GateSet(
+        "aqt", "prx+rz", "xx", bounds={"xx": _QUARTER_TURN, "prx": (pi, 2 * pi)},
+        on_braket=True, idle=_IDLE_RZ, likely_gates=2_000,
+    ),
+)  # fmt: skip
+
+# A basis with no Z rotation carries it forward instead, which only a diagonal entangler allows.
+_PLAIN = tuple(
+    GateSet(
+        f"{basis}+{entangler}",
+        basis,
+        entangler,
+        bounds={name: _QUARTER_TURN for name in ("rzz", "xx") if name in entangler},
+    )
+    for basis in ONE_QUBIT_BASES
+    for entangler in ENTANGLERS
+    if basis not in _WITHOUT_Z or entangler in _DIAGONAL
+)
+
+GATE_SETS = {gate_set.name: gate_set for gate_set in (*_NAMED, *_PLAIN)}
+BRAKET_GATE_SETS = tuple(gate_set for gate_set in _NAMED if gate_set.on_braket)
+CHOICES = f"one of {', '.join(ONE_QUBIT_BASES)} with one of {', '.join(ENTANGLERS)}"
+
+
+def gate_set_named(name: str) -> GateSet:
+    if not isinstance(name, str) or name not in GATE_SETS:
+        raise InputError(
+            f"There is no `gate_set` {name!r}. Use {', '.join(gate_set.name for gate_set in _NAMED)}, "
+            f"or join {CHOICES}, as in 'prx+rz+zz'. Without rz, prx and gpi+gpi2 need cz, zz or rzz."
+        )
+    return GATE_SETS[name]
+
+
+def gate_set_of(basis: str, entangler: str) -> GateSet | None:
+    """The set of just these gates, outside Braket, or None if they cannot work together."""
+    plain = (gate_set for gate_set in GATE_SETS.values() if not gate_set.on_braket and not gate_set.also)
+    return next((each for each in plain if (each.basis, each.entangler) == (basis, entangler)), None)
