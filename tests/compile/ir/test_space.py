@@ -1,10 +1,16 @@
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from qwoa_compile import InputError
-from qwoa_compile.ir.spaces import Integers, Permutations
+from qwoa_compile.ir.spaces import Integers, Multiset, Permutations
+from qwoa_compile.ir.storage import space_to_json
+from qwoa_compile.simulation.engine import engine_for
+from tests import reference
 
 
 @pytest.mark.parametrize("n", [1, 2, 4])
@@ -28,3 +34,50 @@ def test_what_is_not_a_solution_is_refused(solution, words):
 def test_impossible_sizes_are_refused(n, k):
     with pytest.raises(InputError):
         Integers(n, k)
+
+
+SPACES = [Integers(1, 1), Integers(3, 1), Integers(1, 5), Integers(4, 2), Integers(3, 3), *map(Permutations, (1, 2, 4))]
+
+
+@pytest.mark.parametrize("space", SPACES, ids=str)
+def test_the_graphs_figures_match_shortest_paths(space):
+    rows, adjacency = reference.solutions(space), reference.adjacency(space)
+    apart = nx.floyd_warshall_numpy(nx.from_numpy_array(adjacency))
+    assert (space.are_neighbours(rows[:, None], rows[None]) == adjacency).all()
+    assert set(adjacency.sum(axis=1)) == {space.degree}
+    assert (space.diameter, space.mean_distance) == pytest.approx((apart.max(), apart.mean()))
+    assert space.ranks(rows.tolist()).tolist() == list(range(len(rows)))
+
+
+@settings(derandomize=True, max_examples=40, deadline=None)
+@given(st.sampled_from([Integers(63, 2), Integers(39, 3), Permutations(20), Permutations(7)]), st.data())
+def test_ranks_invert_solutions_up_to_64_bits(space, data):
+    ranks = [space.size - 1, *data.draw(st.lists(st.integers(0, space.size - 1), max_size=4))]
+    assert space.ranks(space.solutions(ranks)).tolist() == ranks
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: Permutations(3).solutions([6]), "out of range"),
+        (lambda: Integers(3, 2).solutions([-1]), "out of range"),
+        (lambda: Permutations(3).ranks([[0, 1, 2], [0, 1, 1]]), "repeats"),
+        (lambda: Integers(2, 2).ranks([0, 0.5]), "Variable 1"),
+        (lambda: Integers(2, 2).ranks([[0, 1, 1]]), "2 values in each row"),
+        (lambda: Permutations(21).ranks(range(21)), "64 bits"),
+        (lambda: Permutations(3).at_distance([0, 1, 2], 3), "0 to 2"),
+    ],
+)
+def test_what_has_no_rank_or_solution_is_refused(call, words):
+    with pytest.raises(InputError, match=words):
+        call()
+
+
+def test_a_space_without_an_engine_is_not_taken_for_a_hamming_graph():
+    class Balanced(Integers):
+        factors = (Multiset(range(4), (2, 2)),)
+
+    with pytest.raises(InputError, match="no simulator"):
+        engine_for(Balanced(4, 2), complex)
+    with pytest.raises(InputError, match="Cannot save"):
+        space_to_json(Balanced(4, 2))
