@@ -77,6 +77,9 @@ def diagnose(program: Program, *, samples: int | None = None, seed: int = 0, pro
 
     Example:
         `diagnose(make_program(problem)).findings`
+
+    References:
+        Bennett, Noakes and Wang, arXiv 2408.06368.
     """
     require_program(program).require_numbers("diagnose")
     space, terms, objective = program.space, program.phase_terms, program.problem.objective
@@ -111,7 +114,7 @@ def diagnose(program: Program, *, samples: int | None = None, seed: int = 0, pro
 
 
 def _gap(gains: np.ndarray, valid: np.ndarray) -> float | None:
-    """Ashman's D, with a sign."""
+    """Ashman's D with a sign: the difference of the two means, over the root of their mean variance."""
     if not _MIN_MODE_SHARE <= valid.mean() <= 1 - _MIN_MODE_SHARE:
         return None
     spread = max(np.sqrt((gains[valid].var() + gains[~valid].var()) / 2), 1e-3 * gains.std())

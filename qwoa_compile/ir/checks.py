@@ -21,7 +21,7 @@ def set_fields(frozen: object, **values: Any) -> None:
 def instance(what: str, value: Any, kind: type | UnionType) -> Any:
     """`value`, if it is a `kind`."""
     if not isinstance(value, kind):
-        wanted = " or ".join(each.__name__ for each in get_args(kind) or [kind])
+        wanted = " or ".join(each.__name__ for each in ([kind] if isinstance(kind, type) else get_args(kind)))
         raise InputError(f"{what} must be of type {wanted}, not {type(value).__name__}.")
     return value
 

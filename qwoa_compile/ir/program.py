@@ -252,6 +252,9 @@ def make_program(
 
     Example:
         `make_program(maxcut(networkx.petersen_graph()), p=5, gamma=2.4, t=0.45, beta=0.3)`
+
+    References:
+        Bennett, Noakes and Wang, arXiv 2408.06368.
     """
     if isinstance(problem, Program):
         raise InputError("Got a Program where a Problem is needed. Use it as it is, or pass its `.problem`.")

@@ -31,12 +31,12 @@ class Effort(NamedTuple):
 
 THOROUGH = Effort(((0.6, 0.9, 1.25, 1.7), (0.7, 1.0, 1.35), (0.08, 0.3)), climbs=3, steps=80, flat=1e-6, digits=6)
 QUICK = Effort(((0.7, 1.05, 1.5), (0.85, 1.15), (0.1, 0.3)), climbs=1, steps=20, flat=1e-3, digits=3)
-_SAME_HILL = 0.03
+_SAME_OPTIMUM = 0.03
 _USUAL_STEPS = 15
 
 
 class _Stop(Exception):
-    pass
+    """Ends a climb that has used its steps, or is nearing an optimum already found."""
 
 
 @one_blas_thread()
@@ -52,28 +52,28 @@ def search(
     for start in starts:
         progress("Tuning", len(seen), total)
         seen.append((float(np.mean([merit(start * units) for merit, units in instances])), start))
-    summits: list[np.ndarray] = []
+    optima: list[np.ndarray] = []
 
-    def downhill(coordinates: np.ndarray, climb: int, before: int) -> tuple[float, np.ndarray]:
+    def loss_and_gradient(coordinates: np.ndarray, climb: int, before: int) -> tuple[float, np.ndarray]:
         steps = len(seen) - before
-        if steps == effort.steps or any(np.abs(coordinates - top).max() < _SAME_HILL for top in summits):
+        if steps == effort.steps or any(np.abs(coordinates - optimum).max() < _SAME_OPTIMUM for optimum in optima):
             raise _Stop
         progress("Tuning", len(starts) + 3 * (climb * _USUAL_STEPS + min(steps, _USUAL_STEPS - 1)), total)
         heights, slopes = zip(*(merit.with_gradient(coordinates * units) for merit, units in instances), strict=True)
         seen.append((float(np.mean(heights)), coordinates.copy()))
         return -seen[-1][0], -np.mean(np.multiply(slopes, [units for _, units in instances]), axis=0)
 
-    for climb, (_, start) in enumerate(sorted(seen, key=_lowness)[: effort.climbs]):
+    for climb, (_, start) in enumerate(sorted(seen, key=_loss)[: effort.climbs]):
         options = {"ftol": effort.flat**2, "gtol": effort.flat}
         with suppress(_Stop):
             found = minimize(
-                downhill, start, (climb, len(seen)), "L-BFGS-B", True, bounds=frame.bounds, options=options
+                loss_and_gradient, start, (climb, len(seen)), "L-BFGS-B", True, bounds=frame.bounds, options=options
             )
-            summits.append(found.x)
+            optima.append(found.x)
     progress("Tuning", total, total)
-    return min(seen, key=_lowness)[1]
+    return min(seen, key=_loss)[1]
 
 
-def _lowness(visit: tuple[float, np.ndarray]) -> float:
+def _loss(visit: tuple[float, np.ndarray]) -> float:
     """Rounded, so that ties go to the earlier point rather than to rounding error."""
     return -round(visit[0], 11)

@@ -11,7 +11,8 @@ _REACH = np.array([0.35, 0.25, 0.15])
 # Most tuned problems lie near these coordinates.
 _USUAL = np.array([0.0, 0.0, 0.25])
 _CANDIDATES = 256
-_OPTIMISM = 1.0
+# A candidate is rated at this many standard deviations above its mean: its upper confidence bound.
+_EXPLORATION = 1.0
 
 
 class Surrogate:
@@ -29,7 +30,7 @@ class Surrogate:
         return int(self._predict(np.array([place for place, _, _ in self._seen]))[0].argmax())
 
     def propose(self) -> np.ndarray:
-        """The point near the best so far with the highest optimistic gain."""
+        """The point near the best so far with the highest upper confidence bound."""
         if len(self._seen) < 2:
             far = not self._seen or (np.abs(self._seen[0][0] - _USUAL) > _REACH).any()
             place = _USUAL if far else self._seen[0][0] + _REACH * [0.6, 0.3, -0.6]
@@ -37,7 +38,7 @@ class Surrogate:
             candidates = self._seen[self.best()][0] + _REACH * self._rng.uniform(-1, 1, (_CANDIDATES, 3))
             candidates[:, 2] = candidates[:, 2].clip(*self._bounds[2])
             mean, spread = self._predict(candidates)
-            place = candidates[(mean + _OPTIMISM * spread).argmax()]
+            place = candidates[(mean + _EXPLORATION * spread).argmax()]
         return np.asarray(np.append(np.exp(place[:2]), place[2]).clip(*self._bounds.T))
 
     def _predict(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -81,6 +81,9 @@ def tune(
 
     Example:
         `simulate(tune(make_program(problem, p=5)).program)`
+
+    References:
+        Bennett, Noakes and Wang, arXiv 2408.06368, for the three parameters. For CVaR, arXiv 1907.04769.
     """
     program, share = require_program(program), checked_share(cvar)
     if method not in get_args(Method):

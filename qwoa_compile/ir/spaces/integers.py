@@ -25,6 +25,9 @@ class Integers(Space):
     Args:
         n: The number of variables.
         k: Each takes the values 0 to k − 1, so bits have k = 2.
+
+    References:
+        Bennett, Noakes and Wang, arXiv 2408.06368.
     """
 
     n: int

@@ -26,6 +26,9 @@ class Permutations(Space):
 
     Args:
         n: The number of variables, which take each of the values 0 to n − 1 once.
+
+    References:
+        Bennett, Noakes and Wang, arXiv 2408.06368.
     """
 
     n: int
