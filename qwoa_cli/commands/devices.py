@@ -13,7 +13,6 @@ from qwoa_compile.errors import InputError
 if TYPE_CHECKING:
     from qwoa_backends.targets.target import Target
 
-_MODELS = {"cx": "all-to-all CX", "zz": "all-to-all ZZ", "line:N": "CZ on a line", "grid:RxC": "CZ on a grid"}
 _PARTS = ("one_qubit", "two_qubit", "readout")
 
 
@@ -30,19 +29,20 @@ def command(
     """List the targets, with the date of their figures."""
     from qwoa_backends.execution.braket.addresses import SIMULATORS
     from qwoa_backends.targets.builtin import DEVICES
+    from qwoa_backends.targets.loading import MODELS
     from qwoa_backends.targets.target import TASK_FEE
 
     if save and not live:
         raise InputError("--save writes what Braket reports today. Add --live.")
     devices = _live(save) if live else list(map(_facts, DEVICES.values()))
     if as_json:
-        print_json({"devices": devices, "task_fee": TASK_FEE, "models": _MODELS, "simulators": SIMULATORS})
+        print_json({"devices": devices, "task_fee": TASK_FEE, "models": MODELS, "simulators": SIMULATORS})
         return
     states = ["status", "queue"] if live else []
     headers = ["target", "qubits", "gates", "shots", "price", "2q fidelity", "as of", *states]
     print_table(headers, [[*_row(device), *map(device.get, states)] for device in devices])
     print(f"\nQubits are the usable ones, and fidelities device-wide. A task on a QPU costs ${TASK_FEE:.2f} more.")
-    print(f"Models: {', '.join(f'{name} ({meaning})' for name, meaning in _MODELS.items())}.")
+    print(f"Models: {', '.join(f'{name} ({meaning})' for name, meaning in MODELS.items())}.")
     print(f"With --backend braket: also {', '.join(SIMULATORS)}, billed by the minute, and any device ARN.")
 
 

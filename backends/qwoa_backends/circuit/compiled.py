@@ -1,62 +1,199 @@
 """A circuit compiled for a target."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
+from qwoa_backends.circuit.decoding import Samples, decode
+from qwoa_backends.circuit.fidelity import success_probability
+from qwoa_backends.circuit.outcomes import BitOrder, read_outcomes
 from qwoa_backends.circuit.placed import Placed
 from qwoa_backends.targets.native_gates import Gate as Gate
 from qwoa_backends.targets.target import Target
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.counts import depths
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.ir.program import Program
 from qwoa_compile.options import CircuitOptions
 
+if TYPE_CHECKING:
+    import braket.circuits
+    import cirq
+    import pytket
+    import qiskit
 
-@dataclass(frozen=True, eq=False)
-class CompiledCircuit:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CompiledCircuit(Displayed):
     """Native gates from |0…0⟩, to be followed by measuring `qubits` in ascending order.
 
-    On a gate set with no Z rotation, the state is right up to one on each qubit, which no measurement sees.
+    The state is right up to a global phase. On a gate set with no Z rotation it is right up to one on each qubit,
+    which no measurement sees. `to_dataframe()` has a row for each gate.
+
+    Attributes:
+        program: What was compiled, or None for a Cirq circuit that was given without one.
+        options: How the program was made into gates.
+        target: What it was compiled for.
+        gates: The gates in order, on the target's labels.
+        qubits: Every qubit in use, ascending. In a program's own circuit, those in no register end at zero.
+        registers: Each variable's qubits at the end: least significant first in binary, value 0 first in one-hot.
+            Empty without a program.
+        placed: What `gates` were translated from, for `verify`.
     """
 
-    program: Program | None = field(repr=False)
+    program: Program | None
     options: CircuitOptions
-    target: Target = field(repr=False)
-    gates: tuple[Gate, ...] = field(repr=False)
+    target: Target
+    gates: tuple[Gate, ...]
     qubits: tuple[int, ...]
-    """Every qubit in use, ascending. Those in no register end at zero."""
     registers: tuple[tuple[int, ...], ...]
-    """Each variable's qubits at the end: least significant first in binary, value 0 first in one-hot."""
-    placed: Placed = field(repr=False)
-    """What `gates` were translated from, for `verify`."""
+    placed: Placed
 
     def require_program(self, job: str) -> Program:
-        """The program. Without one, `job` is refused."""
+        """The program, for a job that needs one.
+
+        Args:
+            job: A verb for the message, such as "decode".
+
+        Returns:
+            `program`. If that is None, an `InputError` is raised.
+        """
         if self.program is None:
             raise InputError(f"Cannot {job} a circuit that has no program. Give `program` to `compile_circuit()`.")
         return self.program
 
     @property
     def encoding(self) -> Encoding:
+        """How a variable's value sits on its register."""
         return Encoding(self.options.encoding, self.require_program("decode").space.k)
+
+    @property
+    def layout(self) -> dict["cirq.Qid", int]:
+        """For each qubit of the Cirq circuit that was compiled, the target's label of the qubit where it ends."""
+        if self.placed.source is None:
+            raise InputError("This circuit has no Cirq circuit behind it. Make it with `compile_circuit()`.")
+        return {qubit: self.placed.end[wire] for wire, qubit in enumerate(self.placed.source.qubits)}
 
     @cached_property
     def two_qubit_gates(self) -> int:
+        """How many of `gates` act on two qubits."""
         return sum(len(gate.qubits) == 2 for gate in self.gates)
 
     @property
     def one_qubit_gates(self) -> int:
+        """How many of `gates` act on one qubit, rz included."""
         return len(self.gates) - self.two_qubit_gates
 
     @property
     def depth(self) -> int:
+        """The longest chain of gates, without the measurements."""
         return self._depths[0]
 
     @property
     def two_qubit_depth(self) -> int:
+        """The longest chain of two-qubit gates."""
         return self._depths[1]
 
     @cached_property
     def _depths(self) -> tuple[int, int]:
         return depths(gate.qubits for gate in self.gates)
+
+    @cached_property
+    def success_probability(self) -> float | None:
+        """The product of the fidelities of every gate and of reading the registers, or None with no error rates.
+
+        Errors are taken to be independent, rz is free, and idle decay and crosstalk are left out.
+        """
+        return success_probability(self)
+
+    def to_cirq(self, *, measure: bool = True) -> "cirq.Circuit":
+        """The circuit in cirq-core's own gates.
+
+        Args:
+            measure: Whether to end with one measurement of `qubits`, in that order, under the key "c".
+
+        Returns:
+            A circuit on the target's own qubits if they are Cirq's, and otherwise on `cirq.LineQubit(label)`.
+        """
+        from qwoa_backends.circuit.formats.cirq_circuits import cirq_circuit
+
+        return cirq_circuit(self, measure)
+
+    def to_pytket(self, *, measure: bool = True) -> "pytket.Circuit":
+        """The circuit in pytket, with no implicit permutation.
+
+        Args:
+            measure: Whether to end by measuring `qubits[i]` into the bit c[i].
+
+        Returns:
+            A circuit on the target's own nodes if they are pytket's, and otherwise on q[label].
+        """
+        from qwoa_backends.circuit.formats.tket_circuits import tket_circuit
+
+        return tket_circuit(self, measure)
+
+    def to_braket(self, *, measure: bool = True) -> "braket.circuits.Circuit":
+        """The circuit in the Braket SDK.
+
+        Args:
+            measure: Whether to end by measuring `qubits`, in that order.
+
+        Returns:
+            A circuit on the target's labels. For a Braket device its gates are in a verbatim box, so run it with
+            `disable_qubit_rewiring=True`.
+        """
+        from qwoa_backends.circuit.formats.braket_circuits import braket_circuit
+
+        return braket_circuit(self, measure)
+
+    def to_qiskit(self, *, measure: bool = True) -> "qiskit.QuantumCircuit":
+        """The circuit in Qiskit, which comes with the extra `qwoa-compile[qiskit]`.
+
+        Args:
+            measure: Whether to end by measuring `qubits[i]` into bit i of the register "c".
+
+        Returns:
+            A circuit whose qubit i is the target's qubit i. If it was compiled for a Qiskit target or backend, it runs
+            there with no transpiling.
+        """
+        from qwoa_backends.circuit.formats.qiskit_circuits import qiskit_circuit
+
+        return qiskit_circuit(self, measure)
+
+    def decode(self, result: Any, *, bit_order: BitOrder | None = None) -> Samples:
+        """Turn shots of this circuit that were taken elsewhere into ranked solutions.
+
+        Args:
+            result: One run of the circuit, with the measurements that it came with:
+                - a `cirq.Result`;
+                - Qiskit's `Result`, `Counts` or `BitArray`, or a sampler's result;
+                - pytket's `BackendResult` or its counts;
+                - Braket's `GateModelQuantumTaskResult`;
+                - a row of bits for each shot, or a dict from tuples of bits to counts, where bit i is `qubits[i]`;
+                - with `bit_order`, a list of strings or integers, or a dict from them to counts.
+            bit_order: The SDK that wrote bare strings or integers: "qiskit", which puts bit 0 last, or "braket",
+                "cirq" or "pytket", which put it first. It is never guessed. "qiskit" reverses rows of bits too.
+
+        Returns:
+            The solutions that were seen, best first.
+
+        Raises:
+            InputError: If the circuit has no program, the bit order is unknown or the shots do not fit the circuit.
+        """
+        program = self.require_program("decode")
+        seen = read_outcomes(result, self.qubits, bit_order)
+        return decode(
+            program, self.encoding, self.registers, seen.measured_qubits, seen.bits, seen.counts, shots=seen.shots
+        )
+
+    def _summary(self) -> Mapping[str, Any]:
+        figures: dict[str, Any] = {"target": self.target.name, "qubits": len(self.qubits)}
+        figures |= {name: getattr(self, name) for name in ("one_qubit_gates", "two_qubit_gates", "two_qubit_depth")}
+        if self.success_probability is not None:
+            figures["success_probability"] = self.success_probability
+        return figures
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        return (gate._asdict() for gate in self.gates)

@@ -1,10 +1,12 @@
 """From measured bits to ranked solutions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import QwoaError
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.ir.objective import evaluate
@@ -13,7 +15,16 @@ from qwoa_compile.ir.program import Program
 
 @dataclass(frozen=True)
 class Found:
-    """A solution that was measured. `objective` has no penalties, and `score` has the score's."""
+    """A solution that was measured.
+
+    Attributes:
+        solution: Each variable's value.
+        objective: Its objective, with no penalties.
+        score: Its objective with the score's penalties.
+        valid: Whether it meets every constraint.
+        fraction: Its share of all shots.
+        count: How many shots gave it, or None if the device gave probabilities only.
+    """
 
     solution: tuple[int, ...]
     objective: float
@@ -21,17 +32,22 @@ class Found:
     valid: bool
     fraction: float
     count: int | None
-    """None if the device gave probabilities only."""
 
 
-@dataclass(frozen=True)
-class Samples:
-    """Solutions, best first: the valid ones by objective, then the others by score."""
+@dataclass(frozen=True, repr=False)
+class Samples(Displayed):
+    """The decoded shots of a circuit. `to_dataframe()` has a row for each solution.
+
+    Attributes:
+        solutions: Best first: the valid ones by objective, then the others by score.
+        shots: How many shots were taken.
+        undecodable_fraction: The share of shots that held an unused code or a state outside the space, such as no
+            permutation. They are in no entry of `solutions`.
+    """
 
     solutions: tuple[Found, ...]
     shots: int
     undecodable_fraction: float
-    """Shots that held an unused code or no permutation. They are in no entry of `solutions`."""
 
     @property
     def best(self) -> Found | None:
@@ -42,6 +58,18 @@ class Samples:
     def valid_fraction(self) -> float:
         """The share of all shots that were a solution and met every constraint."""
         return min(1.0, round(sum(found.fraction for found in self.solutions if found.valid), 12))
+
+    def _summary(self) -> Mapping[str, Any]:
+        best = self.best
+        return {
+            "shots": self.shots,
+            "solutions": len(self.solutions),
+            "valid_fraction": self.valid_fraction,
+            "best_objective": best.objective if best and best.valid else None,
+        }
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        return map(vars, self.solutions)
 
 
 def decode(

@@ -1,0 +1,1 @@
+"""Targets from other libraries' objects. Each module reads one library's into an `Offer`."""
