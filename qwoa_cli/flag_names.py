@@ -9,6 +9,8 @@ import shlex
 from ast import literal_eval
 from collections.abc import Callable
 
+from qwoa_cli.braket_terms import with_commands
+
 _MENTION = re.compile(r"`(\w+)(?:(\(\))|=([^`]+))?`")
 # Arguments whose flag is not their own name.
 _FLAGS = {"p": "-p", "level": "-O", "k": "-k", "sizes": "--size"}
@@ -26,7 +28,7 @@ def register(name: str, command: Callable[..., None]) -> None:
 
 def with_flags(message: str) -> str:
     """`message` with each argument that has a flag, and each function that has a command, replaced by it."""
-    return _MENTION.sub(_replacement, message)
+    return _MENTION.sub(_replacement, with_commands(message))
 
 
 def _replacement(mention: re.Match[str]) -> str:

@@ -1,76 +1,60 @@
-"""Blocks as Cirq gates."""
+"""From a program to a Cirq circuit of the algorithm's gates."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import fields
+from typing import Any
 
 import cirq
 
-from qwoa_compile.gates.elements.block import Block
-from qwoa_compile.gates.elements.counts import Counts
-from qwoa_compile.gates.elements.ops import Op, as_rotation, bind, expand
-from qwoa_compile.gates.plan import lower
-from qwoa_compile.ir.program import Program
-from qwoa_compile.ir.schedule import Angle, is_symbolic
+from qwoa_compile.gates.elements.gate import SpaceGate
+from qwoa_compile.gates.elements.ops import expand
+from qwoa_compile.gates.elements.to_cirq import cirq_operations
+from qwoa_compile.gates.mixers.gates import HammingMixer, LcuMixer, TrotterMixer
+from qwoa_compile.gates.mixers.lcu import LcuPlan
+from qwoa_compile.gates.mixers.plan import HammingPlan, TrotterPlan
+from qwoa_compile.gates.phases.gates import PhaseShift
+from qwoa_compile.gates.plan import Lowered, check_size, lower
+from qwoa_compile.gates.preparation.gates import EqualSuperposition
+from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.options import CircuitOptions
 
-_FIXED = {"h": cirq.H, "x": cirq.X, "z": cirq.Z, "t": cirq.T, "tdg": cirq.T**-1, "cx": cirq.CNOT}
-_ROTATIONS = {"rx": cirq.rx, "ry": cirq.ry, "rz": cirq.rz}
-
-
-def _gate(op: Op) -> cirq.Gate:
-    if op.name in _FIXED:
-        return _FIXED[op.name]
-    turn = as_rotation(op)
-    return _ROTATIONS[turn.name](turn.angle)
-
-
-@dataclass(frozen=True)
-class BlockGate(cirq.Gate):
-    """A block with its parameters. It decomposes into exactly the one-qubit gates and CNOTs that it counts."""
-
-    block: Block
-    parameters: tuple[Angle, ...] = ()
-
-    def counts(self) -> Counts:
-        return self.block.counts()
-
-    def _num_qubits_(self) -> int:
-        return self.block.width
-
-    def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
-        for op in expand(bind(self.block.ops(), self.parameters)):
-            yield _gate(op).on(*(qubits[q] for q in op.qubits))
-
-    def _has_unitary_(self) -> bool:
-        return not self._is_parameterized_()
-
-    def _is_parameterized_(self) -> bool:
-        return any(map(is_symbolic, self.parameters))
-
-    def _parameter_names_(self) -> set[str]:
-        return set(cirq.parameter_names(self.parameters))
-
-    def _resolve_parameters_(self, resolver: cirq.ParamResolver, recursive: bool) -> "BlockGate":
-        values = [resolver.value_of(value, recursive) for value in self.parameters]
-        return replace(self, parameters=tuple(v if is_symbolic(v) else complex(v).real for v in values))
-
-    def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> list[str]:
-        return [str(self), *(f"#{place}" for place in range(2, self.block.width + 1))]
-
-    def __str__(self) -> str:
-        return type(self.block).__name__
+_MIXERS: dict[type, type[SpaceGate]] = {HammingPlan: HammingMixer, TrotterPlan: TrotterMixer, LcuPlan: LcuMixer}
 
 
 def to_cirq(program: Program, options: CircuitOptions | None = None, *, decompose: bool = False) -> cirq.Circuit:
-    """The unoptimised circuit, one gate a block or, with `decompose`, in one-qubit gates and CNOTs.
+    """The program as a circuit to edit, simulate or hand to `qwoa_backends.compile_circuit`.
 
-    Its qubits are `cirq.LineQubit`s: each variable's register in turn, then the ancillas. Symbols stay symbols.
+    From |0…0⟩ it gives Π_i U_M(t_i) U_Q(a_i) |s⟩, up to a global phase, with (a_i, t_i) from `program.layers()`.
+    Each stage is one gate of `qwoa_compile.gates`, in a moment of its own: the preparation, then each layer's phase
+    and mixer. A stage with nothing to do, such as the phase of a constant objective, is left out.
+
+    Args:
+        program: What to lower. Symbolic angles stay symbolic.
+        options: The encoding and constructions. The default is binary, with the fewest CNOTs.
+        decompose: Give one-qubit gates and CNOTs instead, exactly those that the estimator counts.
+
+    Returns:
+        A circuit without measurements on `cirq.LineQubit`s: each variable's register in turn, then the ancillas.
     """
-    lowered = lower(program, options)
+    lowered = lower(require_program(program), options)
+    check_size(lowered.counts().gates)
     qubits = cirq.LineQubit.range(lowered.qubits)
     if decompose:
-        operations = [_gate(op).on(*(qubits[q] for q in op.qubits)) for op in expand(lowered.ops())]
-    else:
-        steps = lowered.steps()
-        operations = [BlockGate(step.block, step.parameters).on(*(qubits[q] for q in step.qubits)) for step in steps]
-    return cirq.Circuit(operations)
+        return cirq.Circuit(cirq_operations(expand(lowered.ops()), qubits))
+    return cirq.Circuit(cirq.Moment(gate.on(*qubits[: gate.num_qubits()])) for gate in stage_gates(lowered))
+
+
+def stage_gates(lowered: Lowered) -> list[SpaceGate]:
+    """The preparation, then each layer's phase and mixer."""
+    program = lowered.program
+    settings = vars(lowered.options) | {"layers": program.schedule.p}
+
+    def gate(kind: type[SpaceGate], *arguments: Any) -> SpaceGate:
+        return kind(program.space, *arguments, **{f.name: settings[f.name] for f in fields(kind) if f.kw_only})
+
+    gates = [gate(EqualSuperposition)]
+    for angle, t in program.layers():
+        if lowered.phase.blocks:
+            gates.append(gate(PhaseShift, lowered.phase.terms, angle))
+        if type(lowered.mixer) in _MIXERS:
+            gates.append(gate(_MIXERS[type(lowered.mixer)], t))
+    return gates

@@ -1,22 +1,21 @@
-"""A program as a list of steps, with counts that need no listing."""
+"""A program's circuit in outline: its width and counts, at any size and without loading Cirq."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from qwoa_compile.gates.elements.block import Block, Claim, Step
+from qwoa_compile.gates.elements.block import Block, Step
 from qwoa_compile.gates.elements.counts import Counts, total
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.ops import Op, bind, place
-from qwoa_compile.gates.mixers.lcu import LcuMixer
-from qwoa_compile.gates.mixers.plan import HammingMixer, Mixer, NoMixer, TrotterMixer
-from qwoa_compile.gates.phases.table_phase import TablePhase
-from qwoa_compile.gates.phases.tally_phase import TallyPhase
-from qwoa_compile.gates.phases.tally_terms import split_terms
+from qwoa_compile.gates.mixers.lcu import LcuPlan
+from qwoa_compile.gates.mixers.plan import HammingPlan, MixerPlan, NoMixer, TrotterPlan
+from qwoa_compile.gates.phases.plan import PhasePlan, phase_plan
 from qwoa_compile.gates.preparation.plan import Preparation, preparation
 from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.spaces import Multiset, Space, Variables
 from qwoa_compile.limits import MAX_GATES, check_limit
-from qwoa_compile.options import CircuitOptions, approximate_mixer
+from qwoa_compile.options import CircuitOptions
 
 
 @dataclass(frozen=True)
@@ -27,9 +26,12 @@ class Lowered:
     options: CircuitOptions
     encoding: Encoding
     preparation: Preparation
-    phases: tuple[Block, ...]
-    """One layer's phase. Each block starts at qubit 0 and takes the layer's angle."""
-    mixer: Mixer
+    phase: PhasePlan
+    mixer: MixerPlan
+
+    @property
+    def phases(self) -> tuple[Block, ...]:
+        return self.phase.blocks
 
     @property
     def register_qubits(self) -> int:
@@ -37,23 +39,22 @@ class Lowered:
 
     @cached_property
     def qubits(self) -> int:
-        ancillas = max(self.preparation.ancillas, self.mixer.ancillas)
-        return max([self.register_qubits + ancillas, *(block.width for block in self.phases)])
+        return max(self.register_qubits + max(self.preparation.ancillas, self.mixer.ancillas), self.phase.width)
 
     @cached_property
     def preparation_counts(self) -> Counts:
         return self.preparation.counts()
 
-    @cached_property
+    @property
     def phase_counts(self) -> Counts:
         """Of one layer."""
-        return total(block.counts() for block in self.phases)
+        return self.phase.counts
 
     @cached_property
     def mixer_counts(self) -> list[Counts]:
         """Of each layer. Only the lcu mixer's differ."""
         times = [t for _, t in self.program.layers()]
-        if isinstance(self.mixer, LcuMixer):
+        if isinstance(self.mixer, LcuPlan):
             return [self.mixer.counts(t) for t in times]
         return [self.mixer.counts(0.0)] * len(times)
 
@@ -62,16 +63,13 @@ class Lowered:
 
     def steps(self) -> Iterator[Step]:
         """Every step in order. A circuit past the size limit is refused first."""
-        advice = "Use fewer layers or a smaller instance. `qwoa estimate` counts a circuit of any size."
-        check_limit(self.counts().gates, MAX_GATES, "gates", advice)
+        check_size(self.counts().gates)
         return self._steps()
 
     def _steps(self) -> Iterator[Step]:
         yield from self.preparation.steps()
-        placed = [(block, tuple(range(block.width))) for block in self.phases]
         for layer, (angle, t) in enumerate(self.program.layers()):
-            for block, qubits in placed:
-                yield Step("phase", layer, block, qubits, Claim("phase"), (angle,))
+            yield from self.phase.steps(layer, angle)
             yield from self.mixer.steps(layer, t)
 
     def ops(self) -> Iterator[Op]:
@@ -83,23 +81,29 @@ class Lowered:
             yield from bind(place(listed[step.block], step.qubits), step.parameters)
 
 
+def check_size(gates: int) -> None:
+    """Refuse to list a circuit of that many gates if it is past the limit."""
+    advice = "Use fewer layers or a smaller instance. `count()` takes a circuit of any size."
+    check_limit(gates, MAX_GATES, "gates", advice)
+
+
 def lower(program: Program, options: CircuitOptions | None = None) -> Lowered:
     options = options or CircuitOptions()
     space, p = program.space, program.schedule.p
     encoding = Encoding(options.encoding, space.k)
     moves = p > 0 and space.k > 1
-    plain, groups = split_terms(program.phase_terms if moves and program.schedule.sigma else ())
-    phases: list[Block] = [TablePhase(space, encoding, plain)] if plain else []
-    phases += [TallyPhase(space.n, encoding, group) for group in groups]
-
-    mixer: Mixer
-    if not moves:
-        mixer = NoMixer(space.n, encoding, options)
-    elif not space.permutations:
-        mixer = HammingMixer(space.n, encoding, options)
-    elif approximate_mixer(options, space.n, space.permutations) == "lcu":
-        mixer = LcuMixer(space.n, encoding, options, p)
-    else:
-        mixer = TrotterMixer(space.n, encoding, options)
+    phase = phase_plan(space, encoding, program.phase_terms if moves and program.schedule.sigma else ())
+    mixer = _mixer(space, encoding, options, p) if moves else NoMixer(space.n, encoding, options)
     start = preparation(space, encoding, options.construction == "paper")
-    return Lowered(program, options, encoding, start, tuple(phases), mixer)
+    return Lowered(program, options, encoding, start, phase, mixer)
+
+
+def _mixer(space: Space, encoding: Encoding, options: CircuitOptions, layers: int) -> MixerPlan:
+    match space.factors:
+        case (Variables(),):
+            return HammingPlan(space.n, encoding, options)
+        case (Multiset(),) if options.approximate_mixer(space) == "lcu":
+            return LcuPlan(space.n, encoding, options, layers)
+        case (Multiset(),):
+            return TrotterPlan(space.n, encoding, options)
+    raise NotImplementedError(f"{space!r} has no mixer.")

@@ -14,7 +14,8 @@ from qwoa_backends.circuit.placed import Placed, Segment
 from qwoa_backends.compiler.passes.colouring import edge_rounds
 from qwoa_backends.compiler.passes.networks import with_rotations
 from qwoa_backends.compiler.passes.peephole import cancel
-from qwoa_backends.compiler.passes.phases import phase_versions
+from qwoa_backends.compiler.passes.phases import phase_syntheses
+from qwoa_backends.compiler.passes.settings import Settings
 from qwoa_backends.compiler.passes.tket_cleanup import TketCleaner
 from qwoa_backends.compiler.routing.chip import chip_for
 from qwoa_backends.compiler.routing.commuting import LayerRouter
@@ -90,10 +91,10 @@ def test_tket_cleanup_reports_the_swaps_it_absorbs():
 
 
 @given(graphs, st.booleans())
-def test_phase_versions(graph, keep_zz):
+def test_phase_syntheses(graph, native_zz):
     phase, ops = phase_of(graph)
-    for version in phase_versions(phase, len(graph), keep_zz, "gates", 1, 0):
-        assert_same(ops, version.ops, range(len(graph)), version.ends or range(len(graph)))
+    for synthesis in phase_syntheses(phase, len(graph), Settings(native_zz, "gates", 1, 0, stays_encoded=True)):
+        assert_same(ops, synthesis.ops, range(len(graph)), synthesis.ends or range(len(graph)))
 
 
 @given(st.integers(1, 30), st.floats(0, 1), st.integers(0, 99))

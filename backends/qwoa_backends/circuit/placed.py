@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from qwoa_backends.circuit.source import Source
 from qwoa_compile.gates.elements.block import Step
 from qwoa_compile.gates.elements.ops import Op
 
@@ -22,6 +23,8 @@ class Placed(NamedTuple):
 
     start: Layout
     segments: list[Segment]
+    source: Source | None = None
+    """Set once the circuit is finished."""
 
     @property
     def end(self) -> Layout:

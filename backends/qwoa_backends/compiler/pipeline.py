@@ -1,21 +1,29 @@
-"""From a program to a legal native circuit."""
+"""From a Cirq circuit to a legal native one."""
 
-from collections.abc import Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import cirq
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.fidelity import log_success
-from qwoa_backends.circuit.placed import Placed
-from qwoa_backends.circuit.validation import faults
 from qwoa_backends.compiler.candidates import candidates
-from qwoa_backends.compiler.rebase import rebase, transcribe
+from qwoa_backends.compiler.finishing import finished, require_legal
+from qwoa_backends.compiler.from_cirq import Job, read_circuit
+from qwoa_backends.compiler.parametric import ParametricCircuit, with_trial_angles
+from qwoa_backends.compiler.passes.blocks import assemble, literal
+from qwoa_backends.compiler.passes.settings import efforts
 from qwoa_backends.targets.loading import TargetLike, load_target
 from qwoa_backends.targets.target import Target
-from qwoa_compile.errors import InputError, QwoaError
-from qwoa_compile.gates.plan import Lowered, lower
-from qwoa_compile.ir.program import Program
-from qwoa_compile.options import CircuitOptions
+from qwoa_compile.errors import InputError
+from qwoa_compile.gates.plan import lower
+from qwoa_compile.ir.program import Program, require_program
+from qwoa_compile.lowering import to_cirq
+from qwoa_compile.options import CircuitOptions, Optimizer
 from qwoa_compile.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from pytket.passes import BasePass
 
 
 def compile_program(
@@ -24,55 +32,107 @@ def compile_program(
     options: CircuitOptions | None = None,
     *,
     level: int = 1,
+    optimizer: "Optimizer | BasePass | None" = None,
     seed: int = 0,
     progress: Progress = silent,
 ) -> CompiledCircuit:
-    """The program in the target's native gates. One seed gives one circuit.
+    """The program in a target's native gates: `to_cirq`, and then `compile_circuit`.
 
-    Level 0 is the circuit that the estimator counts, routed if need be. Levels 1 and 2 add longer and longer searches
-    and keep the best circuit: by two-qubit depth if the options ask for it, else by estimated success on a routed
-    device, else by two-qubit gates.
+    Args:
+        program: What to compile. With symbolic angles, the result has them bound by `bind`.
+        target: A name, a file or a device object, as `load_target` takes.
+        options: The encoding, the constructions and the goal.
+        level: 0, 1 or 2, as in `compile_circuit`.
+        optimizer: "qwoa", "pytket" or a pytket pass, in place of `options.optimizer`.
+        seed: Seeds every search. One seed gives one circuit.
+        progress: Called with a label, the work done and the work in all.
+
+    Returns:
+        The native circuit, with the qubits on which each variable ends.
     """
-    if level not in (0, 1, 2):
-        raise InputError(f"There is no optimisation level {level}. Use -O 0, 1 or 2.")
-    program.require_numbers("compile for a target")
-    device, lowered = load_target(target), lower(program, options)
-    check_fits(lowered, device)
-    circuit = _best(candidates(lowered, device, level, seed, progress), lowered, device, level)
-    for fault in faults(circuit.gates, circuit.qubits, device):
-        raise QwoaError(f"The compiled circuit is illegal on {device.name}: {fault}. This is a bug; please report it.")
-    return circuit
+    circuit, options = to_cirq(program, options), options or CircuitOptions()
+    return compile_circuit(
+        circuit, target, options, program=program, level=level, optimizer=optimizer, seed=seed, progress=progress
+    )
 
 
-def check_fits(lowered: Lowered, target: Target) -> None:
+def compile_circuit(
+    circuit: cirq.AbstractCircuit,
+    target: TargetLike = "cx",
+    options: CircuitOptions | None = None,
+    *,
+    program: Program | None = None,
+    level: int = 1,
+    optimizer: "Optimizer | BasePass | None" = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> CompiledCircuit:
+    """Optimise, place and route a Cirq circuit, and write it in a target's native gates.
+
+    The result takes |0…0⟩ to the same state as `circuit`, up to a global phase and the order of the qubits, and then
+    measures every qubit. On a target with no Z rotation each qubit may lack a last one, which no measurement sees.
+
+    Args:
+        circuit: The gates of `qwoa_compile.gates`, and any others with a unitary or a decomposition. Measurements
+            may come only at the end. With symbols, the result is a `ParametricCircuit`.
+        target: A name, a file or a device object, as `load_target` takes.
+        options: The goal and the optimizer. The default is what the circuit's gates were built with, and their own
+            encoding and constructions hold in any case.
+        program: The program that the circuit came from, edited or not. With it the result has `registers` and decodes.
+        level: 0 keeps the gates that the estimator counts, routed if need be. 1 and 2 add longer and longer searches
+            and keep the best circuit: by two-qubit depth if that is the goal, else by estimated success on a routed
+            device, else by two-qubit gates. pytket has one level only.
+        optimizer: "qwoa", "pytket" or a pytket pass, in place of `options.optimizer`.
+        seed: Seeds every search. One seed gives one circuit.
+        progress: Called with a label, the work done and the work in all.
+
+    Returns:
+        The native circuit. Its `layout` says where each of the circuit's qubits ends.
+
+    Example:
+        >>> circuit = to_cirq(program)
+        >>> circuit[0] = cirq.Moment(cirq.ry(1.2).on_each(circuit.all_qubits()))  # A warm start, on bits.
+        >>> compiled = compile_circuit(circuit, "grid:3x4", program=program)
+    """
+    efforts(level)  # Refuses a bad level, whichever optimizer runs.
+    device, job = load_target(target), read_circuit(circuit, program and require_program(program), options)
+    _check_fits(job, device)
+    tket_pass = None if isinstance(optimizer, str) else optimizer
+    if optimizer is not None:
+        job = replace(job, options=replace(job.options, optimizer="pytket" if tket_pass else optimizer))
+    if not cirq.is_parameterized(job.source.circuit):
+        return require_legal(_best(job, device, level, tket_pass, seed, progress))
+    if job.options.optimizer == "pytket":
+        raise InputError("pytket's optimisation needs numbers. Give the symbols values, or use `optimizer='qwoa'`.")
+    return ParametricCircuit(job, _best(with_trial_angles(job), device, level, None, seed, progress), level)
+
+
+def _check_fits(job: Job, target: Target) -> None:
     """Refuse a circuit that is too wide, saying what each encoding needs."""
-    if not target.fits(lowered.qubits):
-        binary, one_hot = (
-            lower(lowered.program, replace(lowered.options, encoding=e)).qubits for e in ("binary", "one-hot")
-        )
-        advice = "Use --encoding binary." if target.fits(binary) else "Use a larger target or a smaller instance."
-        raise InputError(
-            f"The circuit needs {binary} qubits in binary and {one_hot} in one-hot, "
-            f"and {target.name} has {len(target.qubits or ())} usable. {advice}"
-        )
+    if target.fits(job.width):
+        return
+    needs, advice = f"{job.width} qubits", "Use a larger target or a smaller instance."
+    if job.program is not None and job.stays_encoded:
+        binary, one_hot = (lower(job.program, replace(job.options, encoding=e)).qubits for e in ("binary", "one-hot"))
+        needs = f"{binary} qubits in binary and {one_hot} in one-hot"
+        advice = "Use `encoding='binary'`." if target.fits(binary) else advice
+    raise InputError(f"The circuit needs {needs}, and {target.name} has {len(target.qubits or ())} usable. {advice}")
 
 
-def _best(options: Iterable[Placed], lowered: Lowered, target: Target, level: int) -> CompiledCircuit:
+def _best(
+    job: Job, target: Target, level: int, tket_pass: "BasePass | None", seed: int, progress: Progress
+) -> CompiledCircuit:
+    if job.options.optimizer == "pytket":
+        from qwoa_backends.compiler.tket.optimiser import optimise_with_pytket
+
+        plain = assemble(job.steps, literal(job.steps, target.has_zz), range(job.width))
+        return finished(optimise_with_pytket(plain, target, tket_pass=tket_pass, progress=progress), job, target, level)
+
     def cost(circuit: CompiledCircuit) -> tuple[float, ...]:
         errors = -(log_success(circuit) or 0) if target.edges is not None else 0
         size = (errors, circuit.two_qubit_gates, circuit.two_qubit_depth)
-        return (circuit.two_qubit_depth, *size) if lowered.options.optimize == "depth" else size
+        return (circuit.two_qubit_depth, *size) if job.options.optimize == "depth" else size
 
-    return min((_finish(placed, lowered, target, level) for placed in options), key=cost)
-
-
-def _finish(placed: Placed, lowered: Lowered, target: Target, level: int) -> CompiledCircuit:
-    distinct = {id(segment.ops): segment.ops for segment in placed.segments}.values()
-    qubits = tuple(sorted({*placed.start, *(qubit for ops in distinct for op in ops for qubit in op.qubits)}))
-    if level == 0 and target.gate_set == "cx":
-        gates = transcribe(placed.segments)
-    else:
-        gates = rebase(placed.segments, target.gate_set, qubits)
-    variables = range(lowered.program.space.n)
-    registers = tuple(tuple(placed.end[q] for q in lowered.encoding.register(variable)) for variable in variables)
-    return CompiledCircuit(lowered.program, lowered.options, target, tuple(gates), qubits, registers, placed)
+    return min(
+        (finished(placed, job, target, level) for placed in candidates(job, target, level, seed, progress)), key=cost
+    )

@@ -8,7 +8,7 @@ from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.ops import Op, bind, place
 from qwoa_compile.ir.schedule import Angle
 
-Stage = Literal["preparation", "phase", "mixer"]
+Stage = Literal["preparation", "phase", "mixer", "custom"]
 
 
 class Block(ABC):
@@ -51,9 +51,10 @@ class Claim:
     - walk: exp(−i·time·K) on variables[0], where K is the complete graph on its values.
     - swap: exp(−i·time·SWAP) on the two variables.
     - select, reflect, signal: the parts of the lcu mixer, defined in `lcu`.
+    - custom: whatever the user's own Cirq operation does.
     """
 
-    kind: Literal["spread", "gather", "phase", "walk", "swap", "select", "reflect", "signal"]
+    kind: Literal["spread", "gather", "phase", "walk", "swap", "select", "reflect", "signal", "custom"]
     variables: tuple[int, ...] = ()
     time: Angle = 0.0
     branches: int = 1
@@ -61,7 +62,7 @@ class Claim:
 
 @dataclass(frozen=True)
 class Step:
-    """A block on some of the circuit's qubits. Layers count from 0, and the preparation has none."""
+    """A block on some of the circuit's qubits. Layers count from 0, and the preparation and custom steps have none."""
 
     stage: Stage
     layer: int | None

@@ -20,11 +20,16 @@ from qwoa_compile.gates.elements.block import Block, Claim, OneHotBlock, Step
 from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, ROTATION, Counts
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.ops import Op, gate, inverse, place, rotation
-from qwoa_compile.gates.mixers.plan import Mixer
+from qwoa_compile.gates.mixers.plan import MixerPlan
 from qwoa_compile.gates.mixers.signal_processing import degree, signal_gates
 from qwoa_compile.gates.preparation.superposition import OneHotUniform, tree_splits
 from qwoa_compile.ir.schedule import Angle, is_symbolic
 from qwoa_compile.limits import MAX_GATES, check_limit
+
+
+def require_number(t: Angle) -> None:
+    if is_symbolic(t):
+        raise InputError("The lcu mixer needs numbers for t and beta. Give them, or use `mixer='trotter'`.")
 
 
 def selected_pair(first: int, second: int) -> tuple[int, int]:
@@ -112,7 +117,7 @@ class Unprepare(OneHotBlock):
 
 
 @dataclass(frozen=True)
-class LcuMixer(Mixer):
+class LcuPlan(MixerPlan):
     """Each of the `layers` gets an equal share of the program's epsilon. It needs n ≥ 3."""
 
     layers: int
@@ -125,8 +130,7 @@ class LcuMixer(Mixer):
         return self.options.epsilon if times else 0.0
 
     def _request(self, t: Angle) -> tuple[float, float]:
-        if is_symbolic(t):
-            raise InputError("The lcu mixer needs numbers for t and beta. Give them, or use the trotter mixer.")
+        require_number(t)
         # A's eigenvalues are integers, so whole turns of t do nothing.
         tau = math.remainder(t, 2 * math.pi) * math.comb(self.n, 2)
         check_limit(round(abs(tau)), MAX_GATES, "walk steps", "Use a smaller t.")
@@ -178,3 +182,6 @@ def _signal_angles(gates: np.ndarray) -> list[tuple[float, ...]]:
         a, b = cmath.phase(top), cmath.phase(bottom)
         angles.append((-a - b, 2 * math.atan2(abs(bottom), abs(top)), b - a))
     return angles
+
+
+LcuMixer = LcuPlan

@@ -16,7 +16,7 @@ from qwoa_compile.options import CircuitOptions
 
 
 @dataclass(frozen=True)
-class Mixer(ABC):
+class MixerPlan(ABC):
     n: int
     encoding: Encoding
     options: CircuitOptions
@@ -40,7 +40,7 @@ class Mixer(ABC):
         return tuple(range(start, start + count))
 
 
-class NoMixer(Mixer):
+class NoMixer(MixerPlan):
     """A space of one solution has nowhere to walk."""
 
     @property
@@ -54,7 +54,7 @@ class NoMixer(Mixer):
         return iter(())
 
 
-class HammingMixer(Mixer):
+class HammingPlan(MixerPlan):
     """The complete-graph walk on every register."""
 
     @cached_property
@@ -97,7 +97,7 @@ def trotter_sequence(n: int, steps: int, order: int) -> list[tuple[int, int, flo
     return sequence
 
 
-class TrotterMixer(Mixer):
+class TrotterPlan(MixerPlan):
     """A product of partial register swaps, which never leaves the permutations."""
 
     @cached_property
@@ -133,3 +133,6 @@ class TrotterMixer(Mixer):
             squares = clashes + 2 * math.comb(self.n, 4)
             bound = math.sqrt(3) * (squares / 6 + clashes / 12) * sum(abs(t) ** 3 for t in times) / steps**2
         return min(2.0, bound)
+
+
+Mixer, TrotterMixer = MixerPlan, TrotterPlan

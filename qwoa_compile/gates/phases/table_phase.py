@@ -14,7 +14,7 @@ from qwoa_compile.gates.elements.ops import Op, place
 from qwoa_compile.gates.elements.parities import Parities, Polynomial, in_rounds
 from qwoa_compile.gates.phases.dense_tables import DenseTable
 from qwoa_compile.gates.phases.expansion import coefficients, expand_tables, local_parities
-from qwoa_compile.ir.spaces import Space
+from qwoa_compile.ir.spaces import Multiset, Space
 from qwoa_compile.ir.tables import Table
 
 # Past this many terms, listing a sparse table's parities would make counting slow.
@@ -39,7 +39,9 @@ class TablePhase(Block):
 
     def polynomial(self) -> Polynomial:
         """The same phase, without its constant, for passes that synthesise it anew."""
-        found = expand_tables(self.tables, self.encoding, self.encoding.register, self.space.permutations)
+        factor, *others = self.space.factors
+        distinct = not others and isinstance(factor, Multiset) and max(factor.counts) == 1
+        found = expand_tables(self.tables, self.encoding, self.encoding.register, distinct)
         return {parity: value for parity, value in found.items() if parity}
 
     def ops(self) -> list[Op]:

@@ -12,7 +12,7 @@ from qwoa_compile.gates.elements.counts import Counts, total
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.preparation import paper_permutations, permutations
 from qwoa_compile.gates.preparation.superposition import uniform
-from qwoa_compile.ir.spaces import Space
+from qwoa_compile.ir.spaces import Multiset, Space, Variables
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,15 @@ class Preparation:
 
 def preparation(space: Space, encoding: Encoding, paper: bool = False) -> Preparation:
     """The paper's construction, or the one with the fewest two-qubit gates."""
-    n = space.n
-    if not space.permutations or n == 1:
-        return Preparation(n, encoding, each=uniform(encoding, paper))
+    match space.factors:
+        case (Variables(),) | (Multiset(counts=(1,)),):
+            return Preparation(space.n, encoding, each=uniform(encoding, paper))
+        case (Multiset(counts=counts),) if set(counts) == {1}:
+            return _permutations(space.n, encoding, paper)
+    raise NotImplementedError(f"{space!r} has no preparation.")
+
+
+def _permutations(n: int, encoding: Encoding, paper: bool) -> Preparation:
     if paper and encoding.one_hot:
         return Preparation(n, encoding, tuple(map(paper_permutations.OneHotShift, range(1, n + 1))))
     if paper:

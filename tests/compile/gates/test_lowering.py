@@ -183,9 +183,9 @@ def test_cirq_circuit_with_symbols(encoding, decompose):
 def test_cirq_gates_are_equal_by_value():
     first, second = (qc.to_cirq(instances.program(qc.maxcut(nx.path_graph(3)))) for _ in range(2))
     assert first == second
-    assert "TablePhase" in str(first)
+    assert "U_Q" in str(first)
 
 
 def test_a_huge_circuit_is_refused_before_it_is_built():
-    with pytest.raises(qc.InputError, match="qwoa estimate"):
+    with pytest.raises(qc.InputError, match=r"count\(\)"):
         qc.to_cirq(instances.program(instances.qap(60), 100))

@@ -7,7 +7,7 @@ and qubits are back in their own basis between windows, which lets `verify` foll
 import math
 from collections.abc import Iterator, Sequence
 
-from qwoa_backends.compiler.passes.version import Version
+from qwoa_backends.compiler.passes.synthesis import Synthesis
 from qwoa_compile.gates.elements.ops import FIXED, Op, as_rotation, cx, place, rotation
 
 _WINDOW_QUBITS = 6
@@ -18,26 +18,26 @@ class TketCleaner:
 
     def __init__(self, budget: int) -> None:
         self.budget = budget
-        self._known: dict[tuple[Op, ...], Version] = {}
+        self._known: dict[tuple[Op, ...], Synthesis] = {}
 
-    def clean(self, ops: Sequence[Op], width: int) -> Version:
+    def clean(self, ops: Sequence[Op], width: int) -> Synthesis:
         """Equivalent gates for every value of the parameters. pytket may absorb swaps, and so move qubits."""
         wire, cleaned = list(range(width)), []
         for window, qubits in _windows(ops):
             if window not in self._known:
-                self._known[window] = self._best(Version(list(window)), len(qubits))
+                self._known[window] = self._best(Synthesis(list(window)), len(qubits))
             wires = [wire[qubit] for qubit in qubits]
             cleaned += place(self._known[window].ops, wires)
             for qubit, end in zip(qubits, self._known[window].ends or (), strict=False):
                 wire[qubit] = wires[end]
-        return Version.of(cleaned, tuple(wire))
+        return Synthesis.of(cleaned, tuple(wire))
 
-    def _best(self, plain: Version, width: int) -> Version:
+    def _best(self, plain: Synthesis, width: int) -> Synthesis:
         size = plain.cost("gates")[0]
         if size > self.budget or not any(_fixed_stretches(plain.ops)):
             return plain
         self.budget -= size
-        return min(plain, _through_tket(plain.ops, width), key=lambda version: version.cost("gates")[0])
+        return min(plain, _through_tket(plain.ops, width), key=lambda synthesis: synthesis.cost("gates")[0])
 
 
 def _windows(ops: Sequence[Op]) -> Iterator[tuple[tuple[Op, ...], list[int]]]:
@@ -64,7 +64,7 @@ def _fixed_stretches(ops: Sequence[Op]) -> Iterator[bool]:
             partner.update(dict.fromkeys(op.qubits))
 
 
-def _through_tket(ops: Sequence[Op], width: int) -> Version:
+def _through_tket(ops: Sequence[Op], width: int) -> Synthesis:
     """Gates with a slot, and zz, pass through as barriers."""
     from pytket.circuit import Circuit, OpType
     from pytket.passes import PeepholeOptimise2Q
@@ -91,4 +91,4 @@ def _through_tket(ops: Sequence[Op], width: int) -> Version:
             turns = zip(("rz", "rx", "rz"), reversed(command.op.params), strict=True)
             cleaned += [rotation(axis, on[0], math.pi * float(angle)) for axis, angle in turns]
     wire = {output.index[0]: start.index[0] for start, output in circuit.implicit_qubit_permutation().items()}
-    return Version.of(cleaned, tuple(wire[qubit] for qubit in range(width)))
+    return Synthesis.of(cleaned, tuple(wire[qubit] for qubit in range(width)))

@@ -1,15 +1,13 @@
 """Routing one layer of commuting two-qubit terms. The next layer plays it backwards, which undoes its moves."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.circuit.placed import Placed, Segment
 from qwoa_backends.compiler.kernels import stream
-from qwoa_backends.compiler.passes.networks import Network, with_rotations
-from qwoa_backends.compiler.passes.version import Version
+from qwoa_backends.compiler.passes.networks import Network
 from qwoa_backends.compiler.routing.chip import Chip
 from qwoa_backends.compiler.routing.event_order import reorder
 from qwoa_backends.compiler.routing.placement import adjacency, anneal_layout
@@ -17,9 +15,7 @@ from qwoa_backends.compiler.routing.swap_annealing import anneal_swaps
 from qwoa_backends.compiler.routing.swap_beam import search_swaps
 from qwoa_backends.compiler.routing.swap_schedule import IN_A_SWAP, empty_timetable, lookups, schedule
 from qwoa_backends.compiler.routing.twine import twine_networks
-from qwoa_compile.gates.elements.block import Block, Step
 from qwoa_compile.gates.elements.counts import depths
-from qwoa_compile.gates.elements.ops import place
 from qwoa_compile.gates.elements.parities import Polynomial
 from qwoa_compile.options import Goal
 
@@ -31,9 +27,10 @@ _STARTS, _PASSES, _MAX_WIDTH = 24, 3, 200
 _POLISHED = {"gates": 3, "depth": 6}
 _FULL_SCAN_WORK, _MAX_STRIDE = 100_000_000, 32
 _MAX_TWINED = 80
-_DEPTH_WEIGHT, _HASTE = 3.0, 0.5
+# For the goal of depth: what a step of depth costs the annealing, and a late swap the beam search, in gates.
+_DEPTH_WEIGHT, _LATENESS_WEIGHT = 3.0, 0.5
 # What a term two hops apart is expected to cost, and each further hop. Sparse and dense graphs suit different ones.
-_DEBTS = ((1.0, 0.5), (2.0, 0.5), (3.0, 1.0))
+_DISTANCE_COSTS = ((1.0, 0.5), (2.0, 0.5), (3.0, 1.0))
 
 
 class Plan(NamedTuple):
@@ -88,14 +85,20 @@ class LayerRouter:
         """The best of a few beam searches, each starting where the last one ended."""
         moves = min(2_000 + 30 * self.n, _LAYOUT_WORK * self.effort // (starts * self.n)) * self.n
         layout = anneal_layout(self.chip, self.terms, self.n, moves, stream(self.seed, attempt), 1 / self.layers)
-        near, further = _DEBTS[attempt % len(_DEBTS)]
+        near, further = _DISTANCE_COSTS[attempt % len(_DISTANCE_COSTS)]
         hops = np.arange(self.chip.hops.max() + 1)
-        debt, graph, plans = np.where(hops > 1, near + further * (hops - 2), 0), adjacency(self.n, self.terms), []
+        distance_cost, graph, plans = (
+            np.where(hops > 1, near + further * (hops - 2), 0),
+            adjacency(self.n, self.terms),
+            [],
+        )
         # Swaps a term grow with the chip's side, and each one weighs every edge against its qubits' terms.
         stride = min(_MAX_STRIDE, 1 + len(self.terms) ** 2 * isqrt(self.n) // (_FULL_SCAN_WORK * self.effort))
-        haste = _HASTE * (self.goal == "depth")
+        lateness_weight = _LATENESS_WEIGHT * (self.goal == "depth")
         for _ in range(_PASSES if stride == 1 else 1):
-            swaps, end = search_swaps(self.terms, graph, layout, self.chip, debt, haste, width, stride)
+            swaps, end = search_swaps(
+                self.terms, graph, layout, self.chip, distance_cost, lateness_weight, width, stride
+            )
             plans.append(self._annealed(layout, swaps, 1))
             layout = end
         return min(plans, key=lambda plan: plan.cost)
@@ -162,24 +165,3 @@ class LayerRouter:
         rows = np.array([(a, b, 2 + is_swap) for a, b, is_swap in by_origin], dtype=np.uint32)
         moves = min(_ORDER_WORK * self.effort // (len(rows) + len(self.chip.hops)), 30 * len(rows) ** 2)
         return list(followed([by_origin[i] for i in reorder(rows, self.chip.hops, moves, stream(self.seed, 2))]))
-
-
-def mirrored(
-    steps: Sequence[Step], versions: Mapping[Block, Version], router: LayerRouter, start: list[int], network: Network
-) -> Placed:
-    """The circuit whose phases are `network`, forwards and backwards in turn. Other blocks must be one-qubit gates."""
-    ops, end = with_rotations(network, start, router.phase)
-    labels, readout = router.chip.labels.tolist(), router.chip.readout
-    layouts = [tuple(labels[site] for site in sites) for sites in (start, end)]
-    forwards = place(ops, labels)
-    phases = (forwards, forwards[::-1])
-    # Start from whichever end leaves the qubits where they read out better.
-    first = side = (int(readout[list(end)].sum() < readout[start].sum()) + router.layers) % 2
-    segments = []
-    for step in steps:
-        if step.stage == "phase":
-            gates, side = phases[side], 1 - side
-        else:
-            gates = place(versions[step.block].ops, [layouts[side][qubit] for qubit in step.qubits])
-        segments.append(Segment(step, gates, layouts[side]))
-    return Placed(layouts[first], segments)

@@ -7,14 +7,14 @@ from qwoa_compile.gates.elements.ops import Op
 from qwoa_compile.options import Goal
 
 
-class Version(NamedTuple):
+class Synthesis(NamedTuple):
     """Gates for a block, and the wire on which each of its qubits ends if any moves."""
 
     ops: list[Op]
     ends: tuple[int, ...] | None = None
 
     @classmethod
-    def of(cls, ops: list[Op], ends: tuple[int, ...]) -> "Version":
+    def of(cls, ops: list[Op], ends: tuple[int, ...]) -> "Synthesis":
         return cls(ops, None if ends == tuple(range(len(ends))) else ends)
 
     def cost(self, goal: Goal) -> tuple[int, int]:

@@ -1,0 +1,167 @@
+"""A user's own Cirq operations, taken apart into elementary gates. What cannot be is refused by name."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, NoReturn
+
+import cirq
+import numpy as np
+
+from qwoa_compile.errors import InputError
+from qwoa_compile.gates.elements.block import Block
+from qwoa_compile.gates.elements.counts import Counts, measure
+from qwoa_compile.gates.elements.gate import QwoaGate
+from qwoa_compile.gates.elements.ops import FIXED, ROTATIONS, Op
+from qwoa_compile.ir.schedule import Angle, is_symbolic
+from qwoa_compile.limits import MAX_NESTING
+
+# A bare matrix on n qubits takes about 4^n / 2 CNOTs.
+_MAX_MATRIX_QUBITS = 8
+# Cirq's syntheses drop angles below a tolerance, and are held to a looser one afterwards.
+_NEGLIGIBLE, _ACCURATE = 1e-11, 1e-7
+_FIXED_GATES = {cirq.H: "h", cirq.X: "x", cirq.CNOT: "cx", cirq.TOFFOLI: "ccx"}
+_ROTATION_NAMES = {cirq.XPowGate: "rx", cirq.YPowGate: "ry", cirq.ZPowGate: "rz", cirq.ZZPowGate: "zz"}
+
+
+class Elementary(NamedTuple):
+    """An `Op` that is still on Cirq's qubits, and whose angle may be symbolic."""
+
+    name: str
+    qubits: tuple[cirq.Qid, ...]
+    angle: Angle = 0.0
+
+
+@dataclass(frozen=True)
+class CustomBlock(Block):
+    """A user's operation. Unlike the algorithm's blocks, it must be right on every state."""
+
+    gates: tuple[Op, ...]
+
+    @property
+    def width(self) -> int:
+        return 1 + max(qubit for op in self.gates for qubit in op.qubits)
+
+    def ops(self) -> list[Op]:
+        return list(self.gates)
+
+    def counts(self) -> Counts:
+        return measure(self.gates)
+
+
+class CustomUse(NamedTuple):
+    block: CustomBlock
+    qubits: tuple[cirq.Qid, ...]
+    parameters: tuple[Angle, ...]
+
+
+def as_block(gates: Iterable[Elementary]) -> CustomUse:
+    """Each symbolic angle becomes a slot, so that it can be bound after compiling."""
+    local: dict[cirq.Qid, int] = {}
+    slots: dict[Angle, int] = {}
+    ops = []
+    for name, qubits, angle in gates:
+        on = tuple([local.setdefault(qubit, len(local)) for qubit in qubits])
+        slot = slots.setdefault(angle, len(slots)) if is_symbolic(angle) else FIXED
+        ops.append(Op(name, on, float(angle) if slot == FIXED else 1.0, slot))
+    return CustomUse(CustomBlock(tuple(ops)), tuple(local), tuple(slots))
+
+
+def taken_apart(operation: cirq.Operation) -> Iterator[Elementary | cirq.Operation]:
+    """Elementary gates that equal `operation` up to a global phase, with the algorithm's own gates left whole."""
+    for part in _parts(operation, operation, MAX_NESTING):
+        if not isinstance(part, Elementary) or part.name not in ROTATIONS or part.angle != 0:
+            yield part
+
+
+def _parts(operation: cirq.Operation, whole: cirq.Operation, levels: int) -> Iterator[Elementary | cirq.Operation]:
+    operation = operation.untagged
+    if isinstance(operation.gate, QwoaGate):
+        yield operation
+        return
+    if cirq.is_measurement(operation) or cirq.control_keys(operation):
+        _refuse(whole, "it measures, or depends on a measurement. Only plain measurements at the very end are taken")
+    if any(qubit.dimension != 2 for qubit in operation.qubits):
+        _refuse(whole, "it acts on a qudit. Use qubits")
+    if not levels:
+        _refuse(whole, "its decomposition never ends. Decompose it into simpler gates")
+    if (known := _known(operation)) is not None:
+        yield from known
+        return
+    for part in _simpler(operation, whole):
+        yield from _parts(part, whole, levels - 1)
+
+
+def _known(operation: cirq.Operation) -> list[Elementary] | None:
+    gate, qubits = operation.gate, tuple(operation.qubits)
+    if not qubits and isinstance(gate, cirq.GlobalPhaseGate):
+        return []
+    for fixed, name in _FIXED_GATES.items():
+        if gate == fixed:
+            return [Elementary(name, qubits)]
+    for kind, name in _ROTATION_NAMES.items():
+        if isinstance(gate, kind):
+            return [Elementary(name, qubits, _radians(gate))]
+    if isinstance(gate, cirq.CZPowGate):
+        first, second = qubits
+        if gate == cirq.CZ:
+            return [Elementary("h", (second,)), Elementary("cx", qubits), Elementary("h", (second,))]
+        half = _radians(gate) / 2  # |11⟩⟨11| is (1 − Z_a − Z_b + Z_a Z_b) / 4.
+        return [Elementary("rz", (first,), half), Elementary("rz", (second,), half), Elementary("zz", qubits, -half)]
+    if len(qubits) == 1 and cirq.has_unitary(operation) and cirq.is_unitary(matrix := cirq.unitary(operation)):
+        angles = cirq.deconstruct_single_qubit_matrix_into_angles(matrix)
+        return [Elementary(name, qubits, angle) for name, angle in zip(("rz", "ry", "rz"), angles, strict=True)]
+    return None
+
+
+def _radians(gate: cirq.EigenGate) -> Angle:
+    return gate.exponent * math.pi
+
+
+def _simpler(operation: cirq.Operation, whole: cirq.Operation) -> list[cirq.Operation]:
+    """One step of decomposition. On two qubits the matrix gives the fewest CNOTs, and on more the gate's own way."""
+    qubits, has_matrix = operation.qubits, cirq.has_unitary(operation)
+    # These are one zz between one-qubit gates, which is a single native gate on some targets.
+    one_zz = isinstance(operation.gate, cirq.XXPowGate | cirq.YYPowGate | cirq.CXPowGate)
+    if one_zz or len(qubits) != 2 or not has_matrix or isinstance(operation, cirq.CircuitOperation):
+        parts = None if isinstance(operation.gate, cirq.MatrixGate) else cirq.decompose_once(operation, None)
+        if parts is not None:
+            return parts
+    if not has_matrix:
+        remedy = "Give its symbols values" if cirq.is_parameterized(operation) else "Remove it, or give it either one"
+        _refuse(whole, f"{_name(operation)} has neither a unitary nor a decomposition. {remedy}")
+    if len(qubits) > _MAX_MATRIX_QUBITS:
+        _refuse(whole, f"it is a bare matrix on over {_MAX_MATRIX_QUBITS} qubits. Give it a decomposition")
+    matrix = cirq.unitary(operation)
+    if not cirq.is_unitary(matrix, atol=_ACCURATE):
+        _refuse(whole, "its matrix is not unitary. Correct it")
+    parts = _synthesised(matrix, qubits)
+    if not cirq.allclose_up_to_global_phase(cirq.Circuit(parts).unitary(qubits), matrix, rtol=0, atol=_ACCURATE):
+        _refuse(whole, "Cirq could not turn its matrix into gates accurately. Give it a decomposition")
+    return parts
+
+
+def _synthesised(matrix: np.ndarray, qubits: tuple[cirq.Qid, ...]) -> list[cirq.Operation]:
+    """Cartan's decomposition on two qubits, and Shannon's on more (Shende, Bullock, Markov, arXiv quant-ph/0406176)."""
+    if len(qubits) < 2:  # A global phase, or a gate whose matrix is unitary to few digits.
+        return [cirq.PhasedXZGate.from_matrix(matrix).on(qubit) for qubit in qubits]
+    if len(qubits) == 2:
+        first, second = qubits
+        return cirq.two_qubit_matrix_to_cz_operations(first, second, matrix, False, _NEGLIGIBLE, clean_operations=False)
+    return list(cirq.flatten_to_ops(cirq.quantum_shannon_decomposition(list(qubits), matrix, _NEGLIGIBLE)))
+
+
+def _refuse(operation: cirq.Operation, reason: str) -> NoReturn:
+    raise InputError(f"Cannot compile {operation_name(operation)}: {reason}.")
+
+
+def operation_name(operation: cirq.Operation) -> str:
+    """The gate and its first few qubits, on one line."""
+    qubits = [*map(str, operation.qubits[:4]), *["…"] * (len(operation.qubits) > 4)]
+    return f"{_name(operation)} on {', '.join(qubits)}" if qubits else _name(operation)
+
+
+def _name(operation: cirq.Operation) -> str:
+    subject = operation.gate or operation.untagged
+    text = str(subject)
+    return type(subject).__name__ if len(text) > 60 or "\n" in text or text.startswith("<") else text

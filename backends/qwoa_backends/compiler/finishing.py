@@ -1,0 +1,35 @@
+"""The last steps of a compilation: the rebase, and the check that the result is legal."""
+
+from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.circuit.placed import Placed
+from qwoa_backends.circuit.validation import faults
+from qwoa_backends.compiler.from_cirq import Job
+from qwoa_backends.compiler.rebase import rebase, transcribe, with_native_zz
+from qwoa_backends.targets.target import Target
+from qwoa_compile.errors import QwoaError
+from qwoa_compile.gates.elements.encoding import Encoding
+
+
+def finished(placed: Placed, job: Job, target: Target, level: int) -> CompiledCircuit:
+    if level:
+        placed = with_native_zz(placed, target)
+    distinct = {id(segment.ops): segment.ops for segment in placed.segments}.values()
+    qubits = tuple(sorted({*placed.start, *(qubit for ops in distinct for op in ops for qubit in op.qubits)}))
+    if level == 0 and target.gate_set == "cx" and not target.one_way:
+        gates = transcribe(placed.segments)
+    else:
+        gates = rebase(placed.segments, target, qubits)
+    registers: tuple[tuple[int, ...], ...] = ()
+    if job.program is not None:
+        space = job.program.space
+        homes = map(Encoding(job.options.encoding, space.k).register, range(space.n))
+        registers = tuple(tuple(placed.end[wire] for wire in home) for home in homes)
+    placed = placed._replace(source=job.source)
+    return CompiledCircuit(job.program, job.options, target, tuple(gates), qubits, registers, placed)
+
+
+def require_legal(circuit: CompiledCircuit) -> CompiledCircuit:
+    target = circuit.target
+    for fault in faults(circuit.gates, circuit.qubits, target):
+        raise QwoaError(f"The compiled circuit is illegal on {target.name}: {fault}. This is a bug; please report it.")
+    return circuit

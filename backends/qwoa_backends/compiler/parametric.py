@@ -1,0 +1,124 @@
+"""Compiling symbolic angles once, and binding them many times.
+
+The passes and routers never look at a step's parameters. So binding only fills them in and repeats the rebase.
+"""
+
+import random
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any, NoReturn
+
+import cirq
+
+from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.compiler.finishing import finished, require_legal
+from qwoa_backends.compiler.from_cirq import Job
+from qwoa_compile.errors import InputError
+from qwoa_compile.gates.elements.gate import resolved
+from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.schedule import Angle, checked_angle, is_symbolic
+
+_RAMP = ("gamma", "t", "beta")
+
+
+class ParametricCircuit(CompiledCircuit):
+    """A placed and routed circuit whose angles are still symbols. `bind` gives a circuit that can be run.
+
+    Its `qubits`, `registers` and `layout` hold for any values. Native gates depend on the angles, so it has none yet.
+    """
+
+    _job: Job
+    _level: int
+
+    def __init__(self, job: Job, trial: CompiledCircuit, level: int) -> None:
+        shared = {name: getattr(trial, name) for name in ("options", "target", "qubits", "registers", "placed")}
+        vars(self).update(shared, program=job.program, _job=job, _level=level)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the symbols, in alphabetical order."""
+        return _names(self._job)
+
+    @property
+    def gates(self) -> NoReturn:  # type: ignore[override]
+        raise InputError(
+            f"The circuit has symbolic angles. Call `bind()` with numbers for {', '.join(self.parameters)}."
+        )
+
+    def bind(
+        self, values: Mapping[Any, float] | cirq.ParamResolver | None = None, /, **named: float
+    ) -> CompiledCircuit:
+        """The circuit at given angles, with no new search. `cirq.resolve_parameters` does the same.
+
+        Args:
+            values: A number for each symbol, by name or by symbol.
+            **named: The same as keywords, as in `bind(gamma=2.0, t=0.4)`.
+
+        Returns:
+            A circuit in native gates, whose program has those angles too.
+        """
+        listed = values.param_dict if isinstance(values, cirq.ParamResolver) else values or {}
+        given = {str(name): value for name, value in {**listed, **named}.items()}
+        # One layer has no use for β, but a caller may well give it.
+        spare = cirq.parameter_names([getattr(self.program.schedule, name) for name in _RAMP] if self.program else [])
+        for name in sorted((given.keys() - spare - set(self.parameters)) | (set(self.parameters) - given.keys())):
+            fault = f"There is no symbol {name}" if name in given else f"{name} has no value"
+            raise InputError(f"{fault}. Give a number for each of {', '.join(self.parameters)}.")
+        for name, value in given.items():
+            if is_symbolic(checked_angle(name, value)):
+                raise InputError(f"{name} is {value}. Give a number.")
+        job = _bound(self._job, {name: float(value) for name, value in given.items()})
+        segments = [segment._replace(step=step) for segment, step in zip(self.placed.segments, job.steps, strict=True)]
+        return require_legal(finished(self.placed._replace(segments=segments), job, self.target, self._level))
+
+    def _is_parameterized_(self) -> bool:
+        return True
+
+    def _parameter_names_(self) -> set[str]:
+        return set(self.parameters)
+
+    def _resolve_parameters_(self, resolver: cirq.ParamResolver, recursive: bool) -> CompiledCircuit:
+        return self.bind({name: resolver.value_of(name, recursive) for name in self.parameters})
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {"target": self.target.name, "qubits": len(self.qubits), "parameters": self.parameters}
+
+    def _rows(self) -> None:
+        return None
+
+
+def with_trial_angles(job: Job) -> Job:
+    """Candidates are compared in native gates, which needs numbers. These are generic, so that no gate vanishes."""
+    rng = random.Random(0)
+    return _bound(job, {name: rng.uniform(0.2, 0.8) for name in _names(job)})
+
+
+def _names(job: Job) -> tuple[str, ...]:
+    return tuple(sorted(cirq.parameter_names(job.source.circuit)))
+
+
+def _bound(job: Job, values: Mapping[str, float]) -> Job:
+    resolver = cirq.ParamResolver(dict(values))
+
+    @cache
+    def number(angle: Angle) -> Angle:
+        return resolved(angle, resolver) if is_symbolic(angle) else angle
+
+    steps = [
+        replace(
+            step,
+            claim=replace(step.claim, time=number(step.claim.time)),
+            parameters=tuple(map(number, step.parameters)),
+        )
+        for step in job.steps
+    ]
+    source = replace(job.source, circuit=cirq.resolve_parameters(job.source.circuit, resolver))
+    return Job(source, steps, job.program and _with_numbers(job.program, number), job.options)
+
+
+def _with_numbers(program: Program, number: Callable[[Angle], Angle]) -> Program:
+    schedule = program.schedule
+    ramp = {name: number(getattr(schedule, name)) for name in _RAMP}
+    angles = schedule.angles and tuple((number(gamma), number(t)) for gamma, t in schedule.angles)
+    return replace(program, schedule=replace(schedule, **ramp, angles=angles))

@@ -1,0 +1,27 @@
+"""What the passes are asked to do."""
+
+from dataclasses import dataclass
+
+from qwoa_compile.errors import InputError
+from qwoa_compile.options import Goal
+
+_EFFORTS = (1, 8)
+"""The work that levels 1 and 2 may do."""
+
+
+def efforts(level: int) -> tuple[int, ...]:
+    """The effort of each search that an optimisation level runs."""
+    if level not in (0, 1, 2):
+        raise InputError(f"There is no optimisation level {level}. Use `level=0`, 1 or 2.")
+    return _EFFORTS[: int(level)]
+
+
+@dataclass(frozen=True)
+class Settings:
+    native_zz: bool
+    """Whether a ZZ rotation of any angle is one gate."""
+    goal: Goal
+    effort: int
+    seed: int
+    stays_encoded: bool
+    """Whether a block need only be right on encoded solutions. If not, its whole unitary must be kept."""
