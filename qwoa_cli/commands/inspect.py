@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from qwoa_cli.flag_names import with_flags
 from qwoa_cli.options import AsJson, File
 from qwoa_cli.output import print_facts, print_json
 from qwoa_cli.problem_flags import ProblemFlags
@@ -27,6 +28,7 @@ def command(
 
     loaded, format = load_with_format(file, flags.options())
     facts = {"format": format, **summarise(loaded)}
+    facts["notes"] = list(map(with_flags, facts["notes"]))
     if evaluate is not None:
         facts |= assess(loaded, _solution(evaluate))
     if as_json:

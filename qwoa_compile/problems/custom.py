@@ -1,8 +1,8 @@
 """Users' own problems: any tables, and linear constraints without slack variables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,22 +14,48 @@ from qwoa_compile.ir.spaces import Integers, Permutations, Space
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Tally
 from qwoa_compile.limits import MAX_ARITY, MAX_TALLY_BITS, check_limit
-from qwoa_compile.problems.arrays import Unit, names_of, numbers
+from qwoa_compile.problems.inputs.arrays import Unit, names_of, numbers
+from qwoa_compile.problems.inputs.fields import (
+    COMMON_KEYS,
+    PENALTY_KEY,
+    Fields,
+    Keys,
+    fields_of,
+    listed,
+    names_in,
+    word,
+)
+from qwoa_compile.problems.inputs.labels import Labels, by_label, counting, labels_of
+from qwoa_compile.problems.inputs.reading import Reading
+from qwoa_compile.problems.kind import ProblemKind
 
 Terms = Sequence[tuple[Sequence[int], ArrayLike]]
+
+_TERM_KEYS = Keys({"variables": ("vars",), "values": ("table",)})
+_CONSTRAINT_KEYS = Keys(
+    {"relation": ("op", "operator", "sense", "type"), "bound": ("rhs", "limit")},
+    {"coefficients": ("coeffs",), "variables": ("vars",), "terms": (), "name": ()},
+)
+_RELATIONS: dict[str, Any] = {"≤": "<=", "le": "<=", "==": "=", "eq": "=", "≥": ">=", "ge": ">="}
 
 
 @dataclass(frozen=True, kw_only=True)
 class LinearConstraint:
     """Σ coefficients[i]·x_i + Σ terms  (≤, = or ≥)  bound.
 
-    `coefficients` are for every variable, or for those in `variables`. `terms` are (variables, values) tables, as in
-    `custom`, for a variable whose value is a label and not a quantity.
+    Args:
+        relation: "<=", "=" or ">=".
+        bound: The right-hand side.
+        coefficients: One for every variable, or for each of `variables`. A dict or a labelled pandas Series gives them
+            by the variables' names or numbers, and those that it leaves out are 0.
+        variables: The variables that `coefficients` are for, from 0.
+        terms: Tables (variables, values), as in `custom`, for a variable whose value is a label and not a quantity.
+        name: What results call the constraint when it is broken.
     """
 
     relation: Literal["<=", "=", ">="]
     bound: float
-    coefficients: ArrayLike | None = None
+    coefficients: ArrayLike | Mapping[Any, float] | None = None
     variables: Sequence[int] | None = None
     terms: Terms = ()
     name: str | None = None
@@ -47,20 +73,36 @@ def custom(
     names: Sequence[str] | None = None,
     value_names: Sequence[str] | None = None,
 ) -> Problem:
-    """The sum of `terms`, each (variables, values) with one axis of `k` values for each variable.
+    """Optimise a sum of tables: f(x) = Σ values[x_i, x_j, …] over the terms ((i, j, …), values).
 
-    A broken constraint costs penalty[0] × the amount it is broken by, plus penalty[1]. By default both follow the
-    largest change that one variable can make to the objective.
+    Args:
+        n: The number of variables.
+        k: The number of values that each takes, from 0. Permutations need none.
+        terms: Pairs (variables, values), where `values` has one axis of k entries for each of the variables. A dict or
+            a pandas object is matched to `value_names` by label.
+        space: "integers", or "permutations" for variables that take each value from 0 to n − 1 once.
+        sense: "min" or "max".
+        constraints: What makes a solution valid. They add no slack variables.
+        penalty: A broken constraint costs penalty[0] × the amount it is broken by, plus penalty[1]. By default both
+            follow the largest change that one variable can make to the objective.
+        names: The variables' names.
+        value_names: The values' names.
+
+    Returns:
+        The problem. `about.notes` says if a constraint had to be rounded.
     """
     if space not in ("integers", "permutations"):
         raise InputError(f"The space is {space!r}. Use integers or permutations.")
     if k is None and space == "integers":
-        raise InputError("k is missing. Say how many values a variable takes.")
+        raise InputError("`k` is missing. Say how many values a variable takes.")
     solutions = Permutations(n) if space == "permutations" else Integers(n, n if k is None else k)
     if k is not None and k != solutions.k:
-        raise InputError(f"Permutations of {n} take {n} values, not k={k}. Leave k out.")
-    tables = _tables(solutions, terms, "terms")
-    counted = [_counted(solutions, constraint, place) for place, constraint in enumerate(constraints)]
+        raise InputError(f"Permutations of {n} take {n} values, not {k}. Leave `k` out.")
+    variable_labels, value_labels = names_of(names), names_of(value_names)
+    tables = _tables(solutions, terms, "terms", value_labels)
+    counted = [
+        _counted(solutions, rule, place, variable_labels, value_labels) for place, rule in enumerate(constraints)
+    ]
     worse = -1 if sense == "max" else 1
     penalties = [term for rule, unit in counted for term in _penalty_terms(rule, worse * unit.size, worse)]
     swing = _swing(solutions, tables)
@@ -71,40 +113,56 @@ def custom(
     weights = tuple(Weight(weight.name, value) for weight, value in zip(weights, chosen, strict=True))
     notes = tuple(f"{rule.name} is rounded to units of {unit.size:g}." for rule, unit in counted if not unit.exact)
     hopeless = next((f"{rule.name} can never hold" for rule in rules if _never_holds(rule)), None)
-    about = About("custom", names_of(names), names_of(value_names), notes, hopeless)
+    about = About("custom", variable_labels, value_labels, notes, hopeless)
     return Problem(solutions, Objective(sense, (Term(tables), *penalties), weights, rules), about)
 
 
-def _tables(space: Space, terms: Terms, where: str) -> tuple[Table, ...]:
+def _tables(space: Space, terms: Terms, where: str, value_names: Labels) -> tuple[Table, ...]:
     tables = []
-    for place, (listed, values) in enumerate(terms):
+    for place, (given, values) in enumerate(terms):
         name = f"{where}[{place}]"
-        variables = _variables(space, listed, name)
+        variables = _variables(space, given, name)
         check_limit(len(variables), MAX_ARITY, f"variables in {name}", "Split the table.")
+        axes = [_naming(labels_of(values, axis), value_names, space.k) for axis in range(len(variables))]
+        values = by_label(values, f"{name}.values", *axes)
         tables.append(Table.on(variables, numbers(values, f"{name}.values", (space.k,) * len(variables))))
     return tuple(tables)
 
 
-def _variables(space: Space, listed: Sequence[int], where: str) -> list[int]:
-    found = numbers(listed, f"{where}.variables", (None,))
+def _naming(labels: Labels, names: Labels, count: int) -> Labels:
+    """What `labels` refer to: the names, the numbers from 0, or neither, so that they go by position."""
+    if labels is None or set(labels) <= set(names or ()):
+        return names
+    return counting(count) if set(labels) <= set(counting(count)) else names
+
+
+def _variables(space: Space, given: Sequence[int], where: str) -> list[int]:
+    found = numbers(given, f"{where}.variables", (None,))
     if ((found % 1 != 0) | (found < 0) | (found >= space.n)).any() or len({*found}) < len(found):
-        raise InputError(f"{where}.variables is {list(listed)!s:.60}. Use different numbers from 0 to {space.n - 1}.")
+        raise InputError(f"{where}.variables is {list(given)!s:.60}. Use different numbers from 0 to {space.n - 1}.")
     return [int(variable) for variable in found]
 
 
-def _counted(space: Space, constraint: LinearConstraint, place: int) -> tuple[Constraint, Unit]:
+def _counted(
+    space: Space, constraint: LinearConstraint, place: int, names: Labels, value_names: Labels
+) -> tuple[Constraint, Unit]:
     """The constraint on an integer tally, and that tally's unit."""
     where = f"constraints[{place}]"
     if constraint.relation not in ("<=", "=", ">="):
         raise InputError(f'{where} has the relation {constraint.relation!r}. Use "<=", "=" or ">=".')
-    tables = _tables(space, constraint.terms, f"{where}.terms")
+    tables = _tables(space, constraint.terms, f"{where}.terms", value_names)
     if constraint.coefficients is None and not tables:
         raise InputError(f"{where} is empty. Give it coefficients or terms.")
     if constraint.variables is not None:
         variables = np.array(_variables(space, constraint.variables, where), dtype=np.int64)
     else:
         variables = np.arange(0 if constraint.coefficients is None else space.n)
-    given = () if constraint.coefficients is None else constraint.coefficients
+    given: Any = () if constraint.coefficients is None else constraint.coefficients
+    if (labels := labels_of(given)) is not None:
+        naming = _naming(labels, names, space.n)
+        wanted = labels if naming is None or len(naming) != space.n else [naming[variable] for variable in variables]
+        labelled = dict(zip(labels, by_label(given, where, None), strict=True))
+        given = by_label(dict.fromkeys(wanted, 0) | labelled, f"{where}.coefficients", wanted)
     coefficients = numbers(given, f"{where}.coefficients", variables.shape)
     bound = numbers(constraint.bound, f"{where}.bound", ())
     unit = Unit.of(np.concatenate([coefficients, bound.ravel(), *(table.values.ravel() for table in tables)]))
@@ -146,3 +204,44 @@ def _swing(space: Space, tables: Sequence[Table]) -> float:
 def _never_holds(rule: Constraint) -> bool:
     low, high = rule.tally.bounds
     return (rule.high is not None and rule.high < low) or (rule.low is not None and rule.low > high)
+
+
+def _from_json(fields: Fields, reading: Reading) -> Problem:
+    rules = listed(fields, "constraints")
+    return custom(
+        fields["n"],
+        fields.get("k", reading.use("k")),
+        _terms_in(fields, ""),
+        space=word(fields, "space", {"int": "integers", "perm": "permutations"}) or "integers",
+        sense=reading.use("sense", "min"),
+        constraints=[_constraint_in(rule, f"constraints[{place}]") for place, rule in enumerate(rules)],
+        names=names_in(fields),
+        value_names=names_in(fields, "value_names"),
+    )
+
+
+def _terms_in(fields: Fields, where: str) -> Terms:
+    path = f"{where}.terms" if where else "terms"
+    terms = (fields_of(term, _TERM_KEYS, f"{path}[{i}]") for i, term in enumerate(listed(fields, "terms", where)))
+    return [(term["variables"], term["values"]) for term in terms]
+
+
+def _constraint_in(entry: Any, where: str) -> LinearConstraint:
+    fields = fields_of(entry, _CONSTRAINT_KEYS, where)
+    relation = str(fields["relation"]).strip().lower()
+    return LinearConstraint(
+        relation=_RELATIONS.get(relation, relation),
+        bound=fields["bound"],
+        coefficients=fields.get("coefficients"),
+        variables=fields.get("variables"),
+        terms=_terms_in(fields, where),
+        name=str(fields["name"]) if "name" in fields else None,
+    )
+
+
+KIND = ProblemKind(
+    keys=Keys({"n": COMMON_KEYS.optional["n"]}, {"space": (), "terms": (), "constraints": (), "value_names": ()})
+    | PENALTY_KEY,
+    from_json=_from_json,
+    describe=lambda solution: solution.assignments("="),
+)

@@ -7,14 +7,19 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.objective import Sense
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.problems.arrays import names_of, numbers
-from qwoa_compile.problems.quadratic import quadratic_model
+from qwoa_compile.problems.inputs.arrays import names_of, numbers
+from qwoa_compile.problems.quadratic_models import quadratic_model
 
 
 def from_dimod(model: Any, *, sense: Sense = "min") -> Problem:
-    """A QUBO or an Ising model with the energies of `model`, and its variables in their order.
+    """Take a dimod model, whose energy becomes the objective: f(v) = offset + Σ a_i · v_i + Σ b_ij · v_i · v_j.
 
-    `model` is a BinaryQuadraticModel, or a quadratic model without constraints whose variables are all bits or spins.
+    Args:
+        model: A BinaryQuadraticModel, or a quadratic model without constraints whose variables are all bits or spins.
+        sense: "min" or "max".
+
+    Returns:
+        A QUBO or an Ising model, with the variables in the model's order. The value 0 is the spin −1.
     """
     if getattr(model, "constraints", None):
         raise InputError(

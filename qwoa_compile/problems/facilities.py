@@ -1,6 +1,8 @@
 """Capacitated facility location, each customer served from one site."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +14,11 @@ from qwoa_compile.ir.spaces import Integers, Space
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Tally
 from qwoa_compile.limits import MAX_MAGNITUDE
-from qwoa_compile.problems.arrays import Unit, numbers
+from qwoa_compile.problems.inputs.arrays import Unit, numbers
+from qwoa_compile.problems.inputs.fields import PENALTY_KEY, Fields, Keys, names_in
+from qwoa_compile.problems.inputs.labels import as_names, by_label, labels_of, shared_labels
+from qwoa_compile.problems.inputs.reading import Reading
+from qwoa_compile.problems.kind import NamedSolution, ProblemKind
 
 _MAX_EXACT_SITES = 16
 # Up to here, a comparator for each multiple of the capacity costs less than long division.
@@ -21,26 +27,45 @@ _WEIGHTS = (Weight("excess", 1.0), Weight("overflow", 1.0), Weight("correction",
 
 
 def facility_location(
-    demands: ArrayLike,
-    capacities: ArrayLike,
-    opening_costs: ArrayLike,
+    demands: Any,
+    capacities: Any,
+    opening_costs: Any,
     *,
-    distances: ArrayLike | None = None,
-    costs: ArrayLike | None = None,
+    distances: Any = None,
+    costs: Any = None,
+    names: Sequence[str] | None = None,
+    value_names: Sequence[str] | None = None,
 ) -> Problem:
-    """Minimise transport plus opening costs within the sites' capacities. Variable j is customer j's site.
+    """Minimise transport plus opening costs: f(x) = Σ_j costs[j, x_j] + Σ opening_costs[i] over the sites i in use.
 
-    Give `distances[customer, site]`, the cost of a unit of demand, or `costs`, that of a customer's whole demand.
-    The penalty weights are the paper's (λ₁, λ₂, λ₃), by default (1, 1, 0): on the excess load, on the number of
-    further sites it would fill, and the correction that draws invalid solutions towards the uncapacitated optimum.
+    Variable j is customer j's site, and a solution is valid if no site's load is past its capacity. The penalty weights
+    are the paper's (λ₁, λ₂, λ₃), by default (1, 1, 0): on the excess load, on the number of further sites it would
+    fill, and the correction that draws invalid solutions towards the uncapacitated optimum.
+
+    Args:
+        demands: Each customer's demand. Here and below, dicts and pandas objects are matched by label.
+        capacities: Each site's capacity.
+        opening_costs: What each site costs if it serves anyone.
+        distances: The cost of a unit of demand, with a row for each customer and a column for each site.
+        costs: In place of `distances`, the cost of a customer's whole demand.
+        names: The customers' names, in place of their labels.
+        value_names: The sites' names, in place of their labels.
+
+    Returns:
+        A problem with a variable for each customer and a value for each site.
     """
-    demand, capacity = numbers(demands, "demands", (None,)), numbers(capacities, "capacities", (None,))
+    table = costs if distances is None else distances
+    customers = shared_labels(names, labels_of(demands), labels_of(table))
+    sites = shared_labels(value_names, labels_of(capacities), labels_of(opening_costs), labels_of(table, 1))
+    demand = numbers(by_label(demands, "demands", customers), "demands", (None,))
+    capacity = numbers(by_label(capacities, "capacities", sites), "capacities", (None,))
     space = Integers(len(demand), len(capacity))
-    opening = numbers(opening_costs, "opening_costs", (space.k,))
+    opening = numbers(by_label(opening_costs, "opening_costs", sites), "opening_costs", (space.k,))
+    distances, costs = by_label(distances, "distances", customers, sites), by_label(costs, "costs", customers, sites)
     if ((demand > 0) & (demand < 1 / MAX_MAGNITUDE)).any():
         raise InputError(f"A demand is below {1 / MAX_MAGNITUDE:g}. Use 0, or smaller units.")
     if demand.min() < 0 or capacity.min() <= 0 or opening.min() < 0:
-        raise InputError("Demands and opening costs must be 0 or more, and capacities above 0. Correct the file.")
+        raise InputError("Demands and opening costs must be 0 or more, and capacities above 0. Correct them.")
     transport, mean_distance = _transport(demand, space.k, distances, costs)
     unit = Unit.of(np.concatenate([demand, capacity[capacity < demand.sum()]]))
     # Rounding this way can only make a valid solution look invalid, never the reverse.
@@ -63,7 +88,8 @@ def facility_location(
 
     constraints = tuple(Constraint(f"capacity of site {i}", loads[i], high=int(room[i])) for i in range(space.k))
     objective = Objective("min", (*plain, *penalties, *correction), _WEIGHTS, constraints)
-    about = About("cflp", notes=_notes(space, unit, demand, need), infeasible=_why_infeasible(demand, capacity))
+    notes, infeasible = _notes(space, unit, demand, need), _why_infeasible(demand, capacity)
+    about = About("cflp", as_names(names, customers), as_names(value_names, sites), notes, infeasible)
     return Problem(space, objective, about)
 
 
@@ -160,3 +186,31 @@ def _why_infeasible(demand: np.ndarray, capacity: np.ndarray) -> str | None:
     if demand.sum() > capacity.sum() * (1 + 1e-12):
         return f"the demands add up to {demand.sum():g}, and the capacities to {capacity.sum():g}"
     return None
+
+
+def _from_json(fields: Fields, reading: Reading) -> Problem:
+    return facility_location(
+        fields["demands"],
+        fields["capacities"],
+        fields["opening_costs"],
+        distances=fields.get("distances"),
+        costs=fields.get("costs"),
+        names=names_in(fields),
+        value_names=names_in(fields, "value_names"),
+    )
+
+
+def _describe(solution: NamedSolution) -> str:
+    in_use = sorted(set(solution.values))
+    return "; ".join(f"site {solution.value_names[site]}: {solution.members(site)}" for site in in_use)
+
+
+KIND = ProblemKind(
+    keys=Keys(
+        {"demands": ("demand",), "capacities": ("capacity",), "opening_costs": ("fixed_costs",)},
+        {"distances": ("distance", "distance_matrix", "b"), "costs": (), "value_names": ()},
+    )
+    | PENALTY_KEY,
+    from_json=_from_json,
+    describe=_describe,
+)

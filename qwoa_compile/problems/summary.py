@@ -15,11 +15,11 @@ from qwoa_compile.problems.describe import describe
 def summarise(subject: Problem | Program) -> dict[str, Any]:
     problem = subject.problem if isinstance(subject, Program) else subject
     space, objective, about = problem.space, problem.objective, problem.about
-    digits = math.lgamma(space.n + 1) / math.log(10) if space.permutations else space.n * math.log10(space.k)
+    digits = math.log10(space.size)
     penalty = subject.penalty if isinstance(subject, Program) else objective.penalty()
     facts = {
         "problem": about.kind,
-        "space": "permutations" if space.permutations else "integers",
+        "space": space.kind,
         "n": space.n,
         "k": space.k,
         "sense": objective.sense,

@@ -30,7 +30,7 @@ _MARKS = {
 _NOT_TEXT = {
     b"PK\3\4": "a zip archive, an .npz file or a workbook. Unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document. Save the sheet as CSV",
-    b"DIMOD": "one of dimod's binary files. Save the model's to_serializable() as JSON, or use from_dimod in Python",
+    b"DIMOD": "one of dimod's binary files. Save the model's to_serializable() as JSON, or use `from_dimod()`",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
 }
 # A declaration readable as ASCII is not in UTF-16, whatever it says.
@@ -82,7 +82,7 @@ def decode(data: bytes, charset: str | None) -> tuple[str, bool]:
     except (LookupError, UnicodeError) as error:
         if charset:
             raise InputError(
-                f"Cannot decode it as {charset}: {error}. Name its character set with --charset."
+                f"Cannot decode it as {charset}: {error}. Name its character set with `charset`."
             ) from None
         # Byte by byte, as a file edited in two programs holds both encodings.
         text, guessed = data.decode("utf-8", "surrogateescape").translate(_FALLBACK), True

@@ -10,22 +10,11 @@ from qwoa_compile.limits import MAX_VALUES, MAX_VARIABLES
 from qwoa_compile.readers.formats import edges, lp
 from qwoa_compile.readers.notation import is_number
 from qwoa_compile.readers.numbers import after_titles
+from qwoa_compile.readers.registry import FORMATS
 from qwoa_compile.readers.rows import rows
 from qwoa_compile.readers.sites import layouts_that_fit, number_count
 from qwoa_compile.readers.source import Source
 
-_SIGNATURES = {
-    "json": r"\A\s*(?:\{|\[\s*[\[{])",
-    "graphml": r"\A\s*<(?:[?!]|(?:\w+:)?graph)",
-    "qbsolv": r"^[ \t]*p[ \t]+qubo[ \t]+\S+[ \t]+\d",
-    "dimacs": r"^[ \t]*p[ \t]+(?:edges?|col|clq|clique|graph|w?cnf|sp|max|min)[ \t]+\d+[ \t]+\d|(?:^e \d+ \d+\n){3}",
-    "tsplib": r"^[ \t]*(?:DIMENSION[ \t]*:|EDGE_WEIGHT_TYPE\b|NODE_COORD_SECTION)",
-}
-_BY_SUFFIX = {
-    **dict.fromkeys((".tsp", ".atsp"), "tsplib"),
-    **dict.fromkeys((".col", ".clq", ".dimacs"), "dimacs"),
-    **{f".{name}": name for name in ("json", "graphml", "lp", "npy")},
-}
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".el")
 _RUDY_SUFFIXES = (".rud", ".rudy", ".mc", ".gset")
 _WHOLE = re.compile(r"\+?([0-9]{1,18})(?:[.,]0*)?")
@@ -38,11 +27,13 @@ def detect(source: Source) -> str:
     start = source.text[:_START]
     if start.lstrip().lower().startswith("%%matrixmarket"):
         raise InputError("Matrix Market files are not read. Load it with scipy.io.mmread and save it with numpy.save.")
-    for name, signature in _SIGNATURES.items():
-        if re.search(signature, start, re.IGNORECASE | re.MULTILINE):
+    for name, format in FORMATS.items():
+        if format.signature and re.search(format.signature, start, re.IGNORECASE | re.MULTILINE):
             return name
-    if source.suffix in _BY_SUFFIX and (source.suffix != ".tsp" or source.options.problem is None):
-        return _BY_SUFFIX[source.suffix]
+    for name, format in FORMATS.items():
+        # Plain lists of cities are often named .tsp.
+        if source.suffix in format.suffixes and (source.suffix != ".tsp" or source.options.problem is None):
+            return name
     if re.search(f"(?im){lp.SENSE}", start) and re.search(
         r"(?im)^[ \t]*(?:end|subject to|binary|binaries)[ \t]*$", source.text
     ):
@@ -78,7 +69,7 @@ def _uneven(source: Source, head: list[int], widths: np.ndarray) -> str | None:
     if problem is None and total == (widths[0] if widths[0] <= 3 else 1) + 2 * head[0] ** 2:
         if not (sized and usual == 3 and head[1] == len(widths) - 1):
             return "qaplib"
-        raise InputError("The file fits both a graph and a QAP. Say --format rudy or --format qaplib.")
+        raise InputError("The file fits both a graph and a QAP. Say `format='rudy'` or `format='qaplib'`.")
     if sized and (usual == 3 or widths[1] == 3) and not (widths[1 : head[0] + 1] == 2).all():
         return _rudy_or_biqmac(source)
     # A file cut short has the wrong count, but still lists its sites in pairs before longer rows.
@@ -100,9 +91,9 @@ def _rudy_or_biqmac(source: Source) -> str:
     if source.suffix in (".sparse", *_RUDY_SUFFIXES):
         return "biqmac" if source.suffix == ".sparse" else "rudy"
     if any(len(cells) == 3 and cells[0] == cells[1] for _, cells in rows(source)):
-        source.note("Read as a Biq Mac QUBO, as it has entries on the diagonal. --format rudy reads it as a graph.")
+        source.note("Read as a Biq Mac QUBO, as it has entries on the diagonal. `format='rudy'` reads it as a graph.")
         return "biqmac"
-    source.note("Read as a rudy graph for maxcut, as its diagonal is empty. --format biqmac reads it as a QUBO.")
+    source.note("Read as a rudy graph for maxcut, as its diagonal is empty. `format='biqmac'` reads it as a QUBO.")
     return "rudy"
 
 
@@ -118,9 +109,9 @@ def _pairs_under_a_header(source: Source, head: list[int], count: int) -> str | 
     if largest > n - ("0" in listed) or (m != count and largest < n - 1):
         return None
     if m > n + 1 or m == n:  # As an edge it would lead far past the other vertices, or be a loop.
-        source.note("The first line is read as the numbers of vertices and edges. --format edges changes that.")
+        source.note("The first line is read as the numbers of vertices and edges. `format='edges'` changes that.")
         return "rudy"
-    raise InputError(f"The first line, {n} {m}, may be a header or an edge. Say --format rudy or --format edges.")
+    raise InputError(f"The first line, {n} {m}, may be a header or an edge. Say `format='rudy'` or `format='edges'`.")
 
 
 def _which_site_layout(head: list[int], widths: np.ndarray) -> InputError:
@@ -129,5 +120,5 @@ def _which_site_layout(head: list[int], widths: np.ndarray) -> InputError:
     hint = f" Its line breaks suggest {fitting[0]}." if len(fitting) == 1 else ""
     return InputError(
         "Two facility-location layouts have this header, with their numbers in different orders. "
-        f"Say --format orlib-cap or --format holmberg.{hint}"
+        f"Say `format='orlib-cap'` or `format='holmberg'`.{hint}"
     )

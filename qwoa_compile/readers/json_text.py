@@ -41,7 +41,7 @@ def parse_json(source: Source) -> Any:
         return json.loads(text, parse_constant=refuse_constant, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         advice = "The file may be cut short" if error.pos >= len(text.rstrip()) else "Correct it"
-        advice += ", or name its character set with --charset" * source.charset_guessed
+        advice += ", or name its character set with `charset`" * source.charset_guessed
         raise LineError(error.lineno, f"Invalid JSON at column {error.colno} ({error.msg}). {advice}.") from None
     except InputError:
         raise

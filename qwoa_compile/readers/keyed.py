@@ -16,13 +16,13 @@ def keyed_rows(source: Source, header: str) -> tuple[Row, Iterator[Row]]:
     for titles, (line, cells) in enumerate(body):
         if cells[0] == "p":
             if len(cells) != len(header.split()):
-                raise LineError(line, f"Expected `{header}`. Correct the line, or check --format.")
+                raise LineError(line, f"Expected `{header}`. Correct the line, or check `format`.")
             if titles:
                 source.note(f"The text before line {line} is skipped as a title.")
             return (line, cells), body
         if _DATA.fullmatch(" ".join(cells)):
-            raise LineError(line, f"Data comes before the line `{header}`. Add that line, or check --format.")
-    raise InputError(f"The line `{header}` is missing. Add it, or check --format.")
+            raise LineError(line, f"Data comes before the line `{header}`. Add that line, or check `format`.")
+    raise InputError(f"The line `{header}` is missing. Add it, or check `format`.")
 
 
 def _uncommented(source: Source) -> Iterator[Row]:

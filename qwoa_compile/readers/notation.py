@@ -50,7 +50,7 @@ def decimal_mark(source: Source, rows: Iterable[tuple[int, list[str]]]) -> str:
                     doubt = doubt or (line, cell)
     if doubt:
         raise LineError(
-            doubt[0], f"{doubt[1]:.40} may have decimals or thousands. Say --decimal comma or --decimal point."
+            doubt[0], f"{doubt[1]:.40} may have decimals or thousands. Say `decimal='comma'` or `decimal='point'`."
         )
     return "point"
 
@@ -66,7 +66,7 @@ def number_parser(mark: str = "point") -> Parser:
         elif not cell:
             raise LineError(line, "A number is missing. Fill the empty cell, or remove the row.")
         elif not is_number(cell):
-            raise LineError(line, f"{cell!r:.40} is not a number. Correct it, or name the file's format with --format.")
+            raise LineError(line, f"{cell!r:.40} is not a number. Correct it, or name the file's format with `format`.")
         elif not _NOT_FINITE.fullmatch(plain):
             raise LineError(line, f"{cell:.40} does not have the decimal {mark} used elsewhere. Use one notation.")
         raise LineError(line, f"{cell:.40} is not a finite number up to {MAX_MAGNITUDE:g}. Replace it with one.")

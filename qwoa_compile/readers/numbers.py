@@ -43,7 +43,7 @@ class Numbers:
         """A file of numbers alone, after any titles."""
         titles, first, rest = after_titles(rows(source))
         if first is None:
-            raise InputError("No line of numbers starts the file. Check --format.")
+            raise InputError("No line of numbers starts the file. Check `format`.")
         for line in titles:
             source.note(f"Line {line} is skipped as a title.")
         return cls.of_rows(chain([first], rest), decimal_mark(source, rows(source)))
@@ -72,7 +72,7 @@ class Numbers:
     def expect(self, count: int, reason: str) -> None:
         """Refuse any other number of values than the `count` that `reason` calls for."""
         if len(self.values) != count:
-            advice = "It may be cut short" if len(self.values) < count else "Check the header and --format"
+            advice = "It may be cut short" if len(self.values) < count else "Check the header and `format`"
             message = f"Found {len(self.values):,} numbers, but {reason} calls for {count:,}. {advice}."
             raise LineError(self.line_of(count), message)
 

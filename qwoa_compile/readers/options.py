@@ -4,40 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from qwoa_compile.errors import InputError
-
-PROBLEMS = ("maxcut", "mis", "qubo", "ising", "qap", "tsp", "kmeans", "cflp", "custom")
-_OTHER_NAMES = {
-    "max-cut": "maxcut",
-    "independent-set": "mis",
-    "mwis": "mis",
-    "quadratic-assignment": "qap",
-    "atsp": "tsp",
-    "travelling-salesman": "tsp",
-    "traveling-salesman": "tsp",
-    "k-means": "kmeans",
-    "facility-location": "cflp",
-}
-
-FORMATS: dict[str, tuple[str, ...]] = {
-    "json": PROBLEMS,
-    "rudy": ("maxcut", "mis"),
-    "dimacs": ("mis", "maxcut"),
-    "edges": ("maxcut", "mis", "qubo", "ising"),
-    "graphml": ("maxcut", "mis"),
-    "qaplib": ("qap",),
-    "tsplib": ("tsp",),
-    "orlib-cap": ("cflp",),
-    "holmberg": ("cflp",),
-    "orlib-bqp": ("qubo",),
-    "biqmac": ("qubo",),
-    "qbsolv": ("qubo",),
-    "lp": ("qubo",),
-    "csv": ("maxcut", "mis", "qubo", "ising", "qap", "tsp", "kmeans"),
-    "points": ("kmeans", "tsp"),
-    "matrix": ("maxcut", "mis", "qubo", "ising", "qap", "tsp"),
-    "npy": ("maxcut", "mis", "qubo", "ising", "qap", "tsp", "kmeans"),
-}
-"""The problems that each format can hold."""
+from qwoa_compile.problems.registry import problem_name
+from qwoa_compile.readers.registry import FORMATS
 
 Sense = Literal["min", "max"]
 Numbering = Literal["0", "1", "names"]
@@ -50,14 +18,6 @@ _CHOICES = {
     "repeats": get_args(Repeats),
     "decimal": get_args(DecimalMark),
 }
-
-
-def problem_name(name: object) -> str:
-    """The short name of a problem, from any usual spelling."""
-    plain = str(name).strip().lower().replace("_", "-").replace(" ", "-")
-    if plain not in (*PROBLEMS, *_OTHER_NAMES):
-        raise InputError(f"The problem {name!r:.40} is unknown. Use one of {', '.join(PROBLEMS)}.")
-    return _OTHER_NAMES.get(plain, plain)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,12 +37,17 @@ class ReadOptions:
     columns: str | None = None
     decimal: DecimalMark | None = None
     charset: str | None = None
+    weight: str | None = None
+    directed: bool | None = None
+    zero_is_absent: bool = False
 
     def __post_init__(self) -> None:
         if self.problem is not None:
             object.__setattr__(self, "problem", problem_name(self.problem))
+        if self.columns is not None and not isinstance(self.columns, str):
+            object.__setattr__(self, "columns", ",".join(map(str, self.columns)))
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) is not None:
                 if str(value).lower() not in choices:
-                    raise InputError(f"--{name} is {value!r}. Use one of {', '.join(choices)}.")
+                    raise InputError(f"`{name}` is {value!r}. Use one of {', '.join(choices)}.")
                 object.__setattr__(self, name, str(value).lower())

@@ -10,7 +10,7 @@ import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_TABLE_ENTRIES, MAX_TITLE_LINES, check_limit, check_memory
-from qwoa_compile.readers import headings as words
+from qwoa_compile.problems.inputs import headings as words
 from qwoa_compile.readers.notation import Parser, decimal_mark, is_number, number_parser
 from qwoa_compile.readers.rows import Row, rows, separator_of
 from qwoa_compile.readers.source import LineError, Source
@@ -67,14 +67,14 @@ class Sheet:
     def under_headings(self, source: Source) -> "Sheet":
         """With the first row taken as the headings."""
         if len(self.codes) < 2:
-            raise LineError(self.lines[0], "No rows follow the headings. Add some, or use --no-header.")
+            raise LineError(self.lines[0], "No rows follow the headings. Add some, or use `header=False`.")
         if source.options.header is None:
-            source.note(f"Line {self.lines[0]} is read as headings. --no-header changes that.")
+            source.note(f"Line {self.lines[0]} is read as headings. `header=False` changes that.")
         above = [*self.above, (int(self.lines[0]), self.row(0))]
         return replace(self, codes=self.codes[1:], lines=self.lines[1:], above=above, headings=self.row(0))
 
     def chosen_columns(self, source: Source) -> list[int] | None:
-        """The columns that --columns names."""
+        """The columns that `columns` names."""
         if (asked := source.use("columns")) is None:
             return None
         known = {str(column + 1): column for column in range(self.width)}
@@ -82,7 +82,7 @@ class Sheet:
         for name in (names := [name.strip().casefold() for name in asked.split(",")]):
             if name not in known:
                 headings = f", or the headings {', '.join(self.headings):.200}" if self.headings else ""
-                raise InputError(f"--columns names {name!r}, which is not there. Use 1 to {self.width}{headings}.")
+                raise InputError(f"`columns='names'` {name!r}, which is not there. Use 1 to {self.width}{headings}.")
         return [known[name] for name in names]
 
 
@@ -159,7 +159,7 @@ def _layout(source: Source, top: list[Row], numeric: list[bool], count: int) -> 
 
     first = next(filter(is_data, range(len(top))), None)
     if first is None:
-        raise InputError("No table starts in the first lines. Name the file's format with --format.")
+        raise InputError("No table starts in the first lines. Name the file's format with `format`.")
     if width > 1 and top[first][1] == [str(count - first - 1)]:
         return first + 1, bool(header)  # A line that counts the rows.
     # Rows between the headings and the first numbers stay in the table, where their gaps are reported.

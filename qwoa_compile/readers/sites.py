@@ -36,6 +36,6 @@ def read_sites(source: Source, layout: str) -> tuple[np.ndarray, np.ndarray, np.
         numbers.expect(count, f"a file of {sites} sites and {customers} customers")
     fitting = layouts_that_fit(numbers.starts, sites, customers)
     if fitting and layout not in fitting:
-        source.note(f"The line breaks suggest --format {fitting[0]}, which gives a different instance.")
+        source.note(f"The line breaks suggest `format={fitting[0]!r}`, which gives a different instance.")
     capacities, opening_costs = numbers.values[2 : 2 + 2 * sites].reshape(sites, 2).T
     return capacities, opening_costs, numbers.values[2 + 2 * sites : count]

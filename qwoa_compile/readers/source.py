@@ -1,12 +1,13 @@
 """A file being read: its content, what the user said about it, and what was assumed."""
 
-from collections.abc import Iterator
-from dataclasses import fields
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, fields
 from functools import cached_property
 from pathlib import PurePath
-from typing import Any
 
 from qwoa_compile.errors import InputError
+from qwoa_compile.problems.inputs.reading import Reading
+from qwoa_compile.problems.registry import problems_from
 from qwoa_compile.readers.decoding import COMPRESSED_SUFFIXES, decode
 from qwoa_compile.readers.options import ReadOptions
 
@@ -21,15 +22,15 @@ class LineError(InputError):
         self.line = int(line)
 
 
-class Source:
+class Source(Reading):
     def __init__(self, name: str, data: bytes, options: ReadOptions) -> None:
+        super().__init__(**asdict(options))
         path = PurePath(name.lower())
         self.suffix = PurePath(path.stem).suffix if path.suffix in COMPRESSED_SUFFIXES else path.suffix
         self.data = data
         self.options = options
-        self.notes: list[str] = []
         self.charset_guessed = False
-        self._used = {"problem", "format", "sense", "k", "decimal", "charset"}
+        self.used_options |= {"problem", "format", "sense", "k", "decimal", "charset"}
 
     @cached_property
     def text(self) -> str:
@@ -50,22 +51,19 @@ class Source:
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
 
-    def note(self, assumption: str) -> None:
-        if assumption not in self.notes:
-            self.notes.append(assumption)
-
-    def use(self, option: str) -> Any:
-        """The value of an option that only some files have a use for."""
-        self._used.add(option)
-        return getattr(self.options, option)
-
     def unused_options(self) -> list[str]:
         """Options that were given and had no effect."""
         given = (field.name for field in fields(self.options) if getattr(self.options, field.name) is not field.default)
-        return [name for name in given if name not in self._used]
+        return [name for name in given if name not in self.used_options]
 
-    def problem(self, default: str, other: str) -> str:
-        """The problem asked for, where the format leaves it open."""
+    def problem(self, default: str, *shapes: str) -> str:
+        """The problem asked for, where the format leaves open which of those built from `shapes` it holds."""
         if self.options.problem is None:
-            self.note(f"Read as {default}. --problem {other} changes that.")
+            first, *others = (name for name in problems_from(*shapes) if name != default)
+            self.note(f"Read as {default}. {one_of([f'`problem={first!r}`', *others])} changes that.")
         return self.options.problem or default
+
+
+def one_of(choices: Sequence[str]) -> str:
+    """The choices in words, as in "a, b or c"."""
+    return " or ".join(filter(None, (", ".join(choices[:-1]), choices[-1])))

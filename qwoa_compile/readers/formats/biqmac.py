@@ -2,9 +2,12 @@
 
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.readers.numbers import Numbers
-from qwoa_compile.readers.pairs import Pairs, symmetric_qubo
+from qwoa_compile.readers.pairs import pairs_after_header, problem_after_header, symmetric_qubo
 from qwoa_compile.readers.source import Source
 
 
 def read(source: Source) -> Problem:
-    return symmetric_qubo(source, Pairs.after_header(source, Numbers.of_file(source)), "min")
+    numbers = Numbers.of_file(source)
+    if source.options.problem == "ising":  # Couplings are listed for pairs of spins, and not as half of a matrix.
+        return problem_after_header(source, numbers, "ising")
+    return symmetric_qubo(source, pairs_after_header(source, numbers), "min")

@@ -6,7 +6,7 @@ import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.readers import headings
+from qwoa_compile.problems.inputs import headings
 from qwoa_compile.readers.formats import edges, matrix, points
 from qwoa_compile.readers.notation import is_number
 from qwoa_compile.readers.sheet import Sheet, read_sheet
@@ -27,7 +27,7 @@ def read(source: Source) -> Problem:
     if problem or (_holds_edges(sheet, "maxcut") and _is_plainly_a_graph(sheet)):
         return edges.from_sheet(source, sheet)
     raise InputError(
-        "The table does not say which problem it holds. Give -k for k-means on its rows, or --problem with maxcut, "
+        "The table does not say which problem it holds. Give `k` for k-means on its rows, or `problem` with maxcut, "
         "mis, qubo, ising, tsp or qap."
     )
 
@@ -57,7 +57,7 @@ def _holds_edges(sheet: Sheet, problem: str) -> bool:
     if sheet.width < 2 or not sheet.numeric[1]:
         return sheet.width > 1
     if problem in ("qubo", "ising") and not matrix.is_square(sheet) and matrix.has_numbered_top_row(sheet):
-        raise InputError("The table may be a matrix under headings, or entries. Say --header or --format edges.")
+        raise InputError("The table may be a matrix under headings, or entries. Say `header=True` or `format='edges'`.")
     small = _small_square(sheet)
     if small is None:
         return not matrix.is_square(sheet) and (sheet.width <= 3 or sheet.heading(sheet.width - 1) in headings.WEIGHTS)
@@ -65,7 +65,9 @@ def _holds_edges(sheet: Sheet, problem: str) -> bool:
         return bool(small.diagonal().any() or (np.tril(small).any() and (small != small.T).any()))
     ends = small[:, :2]
     if len(small) == 3 and sheet.headings is None and np.isin(ends, range(6)).all() and len({*map(tuple, ends)}) == 3:
-        raise InputError("The table may be a 3 × 3 matrix or three entries `i j value`. Say --format matrix or edges.")
+        raise InputError(
+            "The table may be a 3 × 3 matrix or three entries `i j value`. Say `format='matrix'` or `format='edges'`."
+        )
     return False
 
 

@@ -1,16 +1,17 @@
 """DIMACS graphs: `p edge n m`, `e u v [weight]` for an edge and `n v weight` for a vertex, with vertices from 1."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.limits import MAX_TABLE_ENTRIES, MAX_VARIABLES
+from qwoa_compile.problems.inputs.graphs import Graph
+from qwoa_compile.readers.building import graph_problem
 from qwoa_compile.readers.keyed import keyed_rows
 from qwoa_compile.readers.notation import decimal_mark
 from qwoa_compile.readers.numbers import Numbers
-from qwoa_compile.readers.pairs import Pairs, check_count, graph_problem, vertex_indices
+from qwoa_compile.readers.pairs import check_count, numbered_pairs, vertex_indices
 from qwoa_compile.readers.rows import Row
 from qwoa_compile.readers.source import LineError, Source
 
@@ -29,19 +30,18 @@ def read(source: Source) -> Problem:
     mark = decimal_mark(source, keyed_rows(source, _HEADER)[1])
     vertices: list[Row] = []
     edges = Numbers.of_rows(_edge_rows(body, vertices), mark)
-    graph = Pairs.numbered(source, n, edges, weighted=bool(len(edges.widths) and edges.widths[0] > 2))
+    graph = numbered_pairs(source, n, edges, weighted=bool(len(edges.widths) and edges.widths[0] > 2))
     # Published headers count the lines, the edges, or each edge from both ends. A small file with half its edges
     # is more likely to be cut short than to be of the last kind.
     if m == 2 * len(graph.ends) == 2 * graph.distinct() >= _MIN_DOUBLED_COUNT and graph.ends.max() == n - 1:
         source.note(f"The header's {m:,} edges are taken to count each of the {m // 2:,} listed from both ends.")
     elif m != graph.distinct():
         check_count(line, m, len(graph.ends), "edges")
-    if vertices:
-        graph = replace(graph, vertex_weights=_vertex_weights(source, n, Numbers.of_rows(vertices, mark)))
-    problem = source.problem("mis", "maxcut")
+    weights = _vertex_weights(source, n, Numbers.of_rows(vertices, mark)) if vertices else None
+    problem = source.problem("mis", "graph")
     if source.suffix == ".clq" and problem == "mis" and not source.options.complement:
-        source.note("This looks like a clique benchmark. --complement finds its cliques.")
-    return graph_problem(source, graph, problem)
+        source.note("This looks like a clique benchmark. `complement` finds its cliques.")
+    return graph_problem(source, Graph(graph, weights), problem)
 
 
 def _edge_rows(body: Iterator[Row], vertices: list[Row]) -> Iterator[Row]:

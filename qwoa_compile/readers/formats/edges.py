@@ -8,9 +8,11 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.limits import MAX_VARIABLES, check_limit
-from qwoa_compile.readers import headings
+from qwoa_compile.problems.inputs import headings
+from qwoa_compile.problems.inputs.pairs import Pairs
+from qwoa_compile.readers.building import pairs_problem
 from qwoa_compile.readers.notation import is_number
-from qwoa_compile.readers.pairs import Pairs, graph_problem, merge_repeats, quadratic_problem, vertex_indices
+from qwoa_compile.readers.pairs import vertex_indices
 from qwoa_compile.readers.sheet import Sheet, read_sheet
 from qwoa_compile.readers.source import LineError, Source
 
@@ -34,25 +36,22 @@ def from_sheet(source: Source, sheet: Sheet) -> Problem:
     sheet = _with_headings_settled(source, sheet)
     columns = sheet.chosen_columns(source) or _columns(source, sheet)
     if len(columns) not in (2, 3):
-        raise InputError("An edge list needs two columns of vertices, and may have one of weights. Check --columns.")
+        raise InputError("An edge list needs two columns of vertices, and may have one of weights. Check `columns`.")
     n, ends, names = _vertices(source, sheet, columns[:2])
     pairs = Pairs(n, ends, sheet.numbers(columns[2:]).ravel() if columns[2:] else None, names)
     vartype = DIMOD_VARTYPE.match(source.text)
     if vartype:
         problem = source.options.problem or ("ising" if vartype[1].lower() == "spin" else "qubo")
     else:
-        problem = source.problem("maxcut", "mis, qubo or ising")
-    if problem in ("maxcut", "mis"):
-        return graph_problem(source, pairs, problem)
-    source.note("Each row counts once, and one that names a variable twice is its linear term.")
-    return quadratic_problem(merge_repeats(source, pairs, "add"), spins=problem == "ising")
+        problem = source.problem("maxcut", "graph", "entries")
+    return pairs_problem(source, pairs, problem)
 
 
 def _with_headings_settled(source: Source, sheet: Sheet) -> Sheet:
     """Names above names are headings or an edge. Usual headings show the one, and names that recur the other."""
     if source.options.header is not None:
         return sheet
-    either = "Say --header if it holds headings, or --no-header if it is an edge."
+    either = "Say `header=True` if it holds headings, or `header=False` if it is an edge."
     if len(sheet.codes) == 1 and not sheet.headings and headings.names_ends(sheet.row(0)) and not any(sheet.numeric):
         return sheet.under_headings(source)
     if sheet.headings is None and not any(sheet.numeric) and len(sheet.codes) > 1:
@@ -71,21 +70,21 @@ def _with_headings_settled(source: Source, sheet: Sheet) -> Sheet:
 def _columns(source: Source, sheet: Sheet) -> list[int]:
     if sheet.headings is None:
         if sheet.width > 3:
-            raise InputError(f"The rows have {sheet.width} cells. Pick vertices and weights, as in --columns 1,2,3.")
+            raise InputError(f"The rows have {sheet.width} cells. Pick vertices and weights, as in `columns='1,2,3'`.")
         return list(range(sheet.width))
     indexed = sheet.width > 2 and headings.is_id(sheet.headings[0]) and not headings.is_id(sheet.headings[1])
     indexed = indexed and (sheet.width > 3 or sheet.heading(2) not in headings.WEIGHTS)
     ends = headings.names_ends(sheet.headings) or list(range(indexed, min(indexed + 2, sheet.width)))
     others = [column for column in range(sheet.width) if column not in ends]
-    weights = [column for column in others if sheet.heading(column) in headings.WEIGHTS[:5]]
+    weights = [column for column in others if sheet.heading(column) in headings.WEIGHT]
     weights = weights or [c for c in others if sheet.numeric[c] and not headings.is_id(sheet.headings[c])]
     if len(weights) > 1:
         choices = " and ".join(map(sheet.label, weights[:4]))
-        raise InputError(f"Columns {choices} could each be the weight. Pick two vertices and a weight with --columns.")
-    if weights and sheet.heading(weights[0]) not in headings.WEIGHTS[:5]:
-        source.note(f"Column {sheet.label(weights[0])} is read as the weight. --columns changes that.")
+        raise InputError(f"Columns {choices} could each be the weight. Pick two vertices and a weight with `columns`.")
+    if weights and sheet.heading(weights[0]) not in headings.WEIGHT:
+        source.note(f"Column {sheet.label(weights[0])} is read as the weight. `columns` changes that.")
     if unused := [sheet.label(column) for column in others if column not in weights]:
-        source.note(f"Columns left out: {', '.join(unused):.200}. --columns changes that.")
+        source.note(f"Columns left out: {', '.join(unused):.200}. `columns` changes that.")
     return ends + weights
 
 
@@ -107,12 +106,12 @@ def _vertices(source: Source, sheet: Sheet, columns: list[int]) -> tuple[int, np
         return len(names), ends, names
     for place in words[:1]:
         message = (
-            f"The vertex {names[place]!r:.40} is not a number, as others are. Correct it, or use --numbering names."
+            f"The vertex {names[place]!r:.40} is not a number, as others are. Correct it, or use `numbering='names'`."
         )
         raise LineError(lines[place], message)
     labels = np.array([sheet.parse(line, name) for name, line in zip(names, lines, strict=True)])
     for place in np.flatnonzero((labels % 1 != 0) | (labels < 0))[:1]:
-        advice = "Use whole numbers from 0 or 1, or --numbering names. For points or a matrix, give --problem."
+        advice = "Use whole numbers from 0 or 1, or `numbering='names'`. For points or a matrix, give `problem`."
         raise LineError(lines[place], f"The vertex {names[place]:.40} is not a whole number, 0 or more. {advice}")
     return _numbered(source, labels, lines, ends, numbering)
 
@@ -125,14 +124,16 @@ def _numbered(
     n = max(1, int(distinct[-1]) + 1 - first)
     if numbering is None and (distinct[0] > 1 or n > 2 * len(distinct)):
         if distinct[-1] >= 2**53:
-            raise InputError("The vertex numbers are too long to keep apart. Use --numbering names.")
-        source.note(f"Only the {len(distinct):,} numbers listed are vertices. --numbering 0 or 1 adds those between.")
+            raise InputError("The vertex numbers are too long to keep apart. Use `numbering='names'`.")
+        source.note(f"Only the {len(distinct):,} numbers listed are vertices. `numbering='0'` or 1 adds those between.")
         return len(distinct), rank[ends], [f"{label:.0f}" for label in distinct]
-    check_limit(n, MAX_VARIABLES, "vertices", "If the numbers are only labels, use --numbering names.")
+    check_limit(n, MAX_VARIABLES, "vertices", "If the numbers are only labels, use `numbering='names'`.")
     if numbering is None and first:
-        source.note("Vertices are numbered from 1, as 0 never appears. --numbering 0 changes that.")
+        source.note("Vertices are numbered from 1, as 0 never appears. `numbering='0'` changes that.")
     if numbering is None and n > len(distinct):
-        source.note(f"Numbers on no edge ({n - len(distinct):,}) are isolated vertices. --numbering names drops them.")
+        source.note(
+            f"Numbers on no edge ({n - len(distinct):,}) are isolated vertices. `numbering='names'` drops them."
+        )
     indices = vertex_indices(labels[:, None], lines, n, first).ravel()
     return n, indices[ends], [str(vertex + 1) for vertex in range(n)] if first else None
 
@@ -143,5 +144,5 @@ def _refuse_near_twins(names: list[str], lines: np.ndarray) -> None:
     for name, line in zip(names, lines, strict=True):
         twin = seen.setdefault(" ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()), name)
         if twin != name and sum(map(str.isalpha, name)) > 1:
-            advice = "Spell them alike, or keep them apart with --numbering names."
+            advice = "Spell them alike, or keep them apart with `numbering='names'`."
             raise LineError(line, f"{name!r:.40} and {twin!r:.40} may be one vertex or two. {advice}")

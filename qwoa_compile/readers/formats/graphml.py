@@ -1,6 +1,7 @@
 """GraphML. networkx's reader is not used: it skips default weights, invents undeclared vertices and has no limits."""
 
 from dataclasses import dataclass, field
+from typing import Any
 from xml.parsers import expat
 
 import numpy as np
@@ -8,9 +9,11 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.limits import MAX_NESTING, MAX_VARIABLES, check_limit
-from qwoa_compile.readers import headings
-from qwoa_compile.readers.notation import decimal_mark, number_parser
-from qwoa_compile.readers.pairs import Pairs, graph_problem
+from qwoa_compile.problems.inputs import headings
+from qwoa_compile.problems.inputs.graphs import Graph
+from qwoa_compile.problems.inputs.pairs import Pairs
+from qwoa_compile.readers.building import graph_problem
+from qwoa_compile.readers.notation import decimal_mark, is_number, number_parser
 from qwoa_compile.readers.source import LineError, Source
 
 
@@ -30,7 +33,7 @@ def read(source: Source) -> Problem:
             extra.line, "Hyperedges, nested graphs and second graphs are not supported. Save one flat graph."
         )
     if not nodes:
-        raise InputError("No GraphML node was found. Check the file and --format.")
+        raise InputError("No GraphML node was found. Check the file and `format`.")
     check_limit(len(nodes), MAX_VARIABLES, "vertices")
     index: dict[str, int] = {}
     for node in nodes:
@@ -43,12 +46,16 @@ def read(source: Source) -> Problem:
             if (name := edge.attributes.get(side)) not in index:
                 raise LineError(edge.line, f"The edge's {side}, {name!r:.40}, is not a node. Declare it.")
             ends[row, column] = index[name]
-    if any(graph.attributes.get("edgedefault") == "directed" for graph in found["graph"]):
-        source.note("The edges' directions are unused.")
+    directed = any(graph.attributes.get("edgedefault") == "directed" for graph in found["graph"])
     labels = _texts(nodes, _key(keys, "node", headings.NAMES))
     names = [label or "" for label in labels] if all(labels) and len(set(labels)) == len(nodes) else list(index)
-    graph = Pairs(len(nodes), ends, _weights(source, edges, keys, "edge"), names, _weights(source, nodes, keys, "node"))
-    return graph_problem(source, graph, source.problem("maxcut", "mis"))
+    graph = Graph(
+        Pairs(len(nodes), ends, None, names),
+        edge_attributes=_attributes(source, edges, keys, "edge"),
+        vertex_attributes=_attributes(source, nodes, keys, "node"),
+        directed=directed,
+    )
+    return graph_problem(source, graph, source.problem("maxcut", "graph"))
 
 
 def _name(key: _Element) -> str:
@@ -67,20 +74,26 @@ def _texts(elements: list[_Element], keys: list[_Element]) -> list[str | None]:
     return [next((element.data[id] for id in ids if id in element.data), default) for element in elements]
 
 
-def _weights(source: Source, elements: list[_Element], keys: list[_Element], owner: str) -> np.ndarray | None:
-    chosen = _key(keys, owner, headings.WEIGHTS if owner == "edge" else ("weight",))
-    texts = _texts(elements, chosen)
-    if not any(texts):
-        if unused := [_name(key) for key in keys if owner == "edge" == key.attributes.get("for")]:
-            source.note(f"Each edge weighs 1, as no attribute is named weight. Left out: {', '.join(unused):.200}.")
-        return None
-    if _name(chosen[0]).lower() != "weight":
-        source.note(f"The attribute {_name(chosen[0]):.40} is read as the weight.")
-    if None in texts:
-        source.note(f"Each {owner} without a weight ({texts.count(None):,}) weighs 1.")
-    rows = [(element.line, ["1" if text is None else text]) for element, text in zip(elements, texts, strict=True)]
-    parse = number_parser(decimal_mark(source, rows))
-    return np.array([parse(line, text) for line, (text,) in rows])
+def _attributes(source: Source, elements: list[_Element], keys: list[_Element], owner: str) -> list[dict[str, Any]]:
+    """Each element's attributes that are meant as numbers. Programs such as OSMnx declare even those as text."""
+    usable = [key for key in keys if key.attributes.get("for", "all") in (owner, "all")]
+    attributes: list[dict[str, Any]] = [{} for _ in elements]
+    for name in dict.fromkeys(map(_name, usable)):
+        texts = _texts(elements, [key for key in usable if _name(key) == name])
+        given = [(place, text) for place, text in enumerate(texts) if text is not None]
+        is_weight = headings.plain(name) in headings.WEIGHT or name == source.options.weight
+        if not any(text for _, text in given) or not (is_weight or any(is_number(text) for _, text in given)):
+            continue
+        try:
+            parse = number_parser(decimal_mark(source, [(elements[place].line, [text]) for place, text in given]))
+            values: list[Any] = [parse(elements[place].line, text) for place, text in given]
+        except LineError:
+            if is_weight:
+                raise
+            values = [text for _, text in given]  # They are refused if this attribute is taken as the weight.
+        for (place, _), value in zip(given, values, strict=True):
+            attributes[place][name] = value
+    return attributes
 
 
 def _elements(text: str) -> dict[str, list[_Element]]:

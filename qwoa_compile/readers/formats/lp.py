@@ -31,7 +31,7 @@ def read(source: Source) -> Problem:
     text = re.sub(r"(?<=\w)\[([\w,]+)\]", r"(\1)", text)  # Gurobi writes x[0], which dimod cannot parse.
     start = re.search(SENSE, text, _FLAGS)
     if start is None:
-        raise InputError("No Minimize or Maximize starts an objective. Add one, or check --format.")
+        raise InputError("No Minimize or Maximize starts an objective. Add one, or check `format`.")
     if text[: start.start()].strip():
         source.note(f"The text before {start[0].strip()} is skipped as a title.")
     _check(text, start.end())

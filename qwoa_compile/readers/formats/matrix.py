@@ -6,7 +6,8 @@ import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.readers.arrays import matrix_problem
+from qwoa_compile.problems.inputs.matrices import Matrix
+from qwoa_compile.readers.building import matrix_problem
 from qwoa_compile.readers.sheet import Sheet, read_sheet
 from qwoa_compile.readers.source import Source
 
@@ -30,10 +31,10 @@ def from_sheet(source: Source, sheet: Sheet) -> Problem:
         else:
             source.note("The labels along the top and the side differ. Row i and column i are taken to match.")
     if not columns:
-        raise InputError("No column holds numbers. Check the separator and --format.")
+        raise InputError("No column holds numbers. Check the separator and `format`.")
     if source.options.problem in ("tsp", "maxcut", "mis") and len(columns) == len(sheet.codes):
         sheet = _with_zero_for_a_blank_diagonal(sheet, columns)
-    return matrix_problem(source, sheet.numbers(columns), names)
+    return matrix_problem(source, Matrix(sheet.numbers(columns), names), source.options.problem)
 
 
 def has_side_labels(sheet: Sheet) -> bool:

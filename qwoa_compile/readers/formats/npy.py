@@ -10,21 +10,27 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.limits import MAX_TABLE_ENTRIES, check_limit
-from qwoa_compile.problems.arrays import numbers
-from qwoa_compile.readers.arrays import matrix_problem, point_problem
+from qwoa_compile.problems.inputs.arrays import numbers
+from qwoa_compile.problems.inputs.matrices import Matrix
+from qwoa_compile.problems.inputs.points import Points
+from qwoa_compile.problems.registry import kind_of
+from qwoa_compile.readers.building import matrix_problem, point_problem
 from qwoa_compile.readers.source import Source
 
 
 def read(source: Source) -> Problem:
     array = _array(source.data)
     problem = source.options.problem or (None if source.options.k is None else "kmeans")
-    if problem == "qap" and array.ndim == 3 and len(array) == 2:
+    kind = None if problem is None else kind_of(problem)
+    if kind and array.ndim == 3 and len(array) == kind.matrices:
         array = np.concatenate(array)
-    array = numbers(array[:, None] if array.ndim == 1 else array, "The array", (None, None))
+    array = (array[:, None] if array.ndim == 1 else array).astype(float)
+    if array.ndim != 2:
+        raise InputError(f"The array has the shape {array.shape}. Save a matrix, or a point on each row.")
     rows, columns = array.shape
-    if problem == "kmeans" or (problem == "tsp" and columns in (2, 3) and rows != columns):
-        return point_problem(source, problem, array)
-    return matrix_problem(source, array)
+    if problem and kind and kind.from_points and (not kind.from_matrix or (columns in (2, 3) and rows != columns)):
+        return point_problem(source, Points(numbers(array, "array", (None, None))), problem)
+    return matrix_problem(source, Matrix(array, name="array"), problem)
 
 
 def _array(data: bytes) -> np.ndarray:

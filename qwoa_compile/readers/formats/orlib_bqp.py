@@ -4,7 +4,7 @@ from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.limits import MAX_TABLE_ENTRIES
 from qwoa_compile.readers.numbers import Numbers
-from qwoa_compile.readers.pairs import Pairs, check_count, symmetric_qubo
+from qwoa_compile.readers.pairs import check_count, pairs_after_header, symmetric_qubo
 from qwoa_compile.readers.source import Source
 
 
@@ -24,9 +24,9 @@ def read(source: Source) -> Problem:
     if chosen is None:
         chosen = 1
         if count > 1:
-            source.note(f"This is the first of {count} instances. --instance picks another.")
+            source.note(f"This is the first of {count} instances. `instance` picks another.")
     if chosen not in range(1, count + 1):
-        raise InputError(f"There is no instance {chosen}. Give --instance from 1 to {count}.")
+        raise InputError(f"There is no instance {chosen}. Give `instance` from 1 to {count}.")
     return symmetric_qubo(
-        source, Pairs.after_header(source, numbers.part(starts[chosen - 1], stops[chosen - 1])), "max"
+        source, pairs_after_header(source, numbers.part(starts[chosen - 1], stops[chosen - 1])), "max"
     )

@@ -4,8 +4,9 @@ import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.readers import headings
-from qwoa_compile.readers.arrays import point_problem
+from qwoa_compile.problems.inputs import headings
+from qwoa_compile.problems.inputs.points import Points
+from qwoa_compile.readers.building import point_problem
 from qwoa_compile.readers.notation import is_number
 from qwoa_compile.readers.sheet import Sheet, read_sheet
 from qwoa_compile.readers.source import LineError, Source
@@ -23,10 +24,10 @@ def from_sheet(source: Source, sheet: Sheet) -> Problem:
         if _starts_with_headings(sheet):
             sheet = sheet.under_headings(source)
         else:
-            source.note(f"Line {sheet.lines[0]} is read as a point. --header changes that.")
+            source.note(f"Line {sheet.lines[0]} is read as a point. `header=True` changes that.")
     problem = source.options.problem or "kmeans"
     columns = sheet.chosen_columns(source) or _coordinates(source, sheet, problem)
-    return point_problem(source, problem, sheet.numbers(columns), _names(sheet, columns))
+    return point_problem(source, Points(sheet.numbers(columns), _names(sheet, columns)), problem)
 
 
 def _starts_with_headings(sheet: Sheet) -> bool:
@@ -41,7 +42,9 @@ def _starts_with_headings(sheet: Sheet) -> bool:
         return False
     fractions = not any(cell.lstrip("-").isdecimal() for code in sheet.codes[1:9].flat for cell in [sheet.cells[code]])
     if run[0] in _YEARS or (run[0] == 0 and (fractions or len(run) > 2)):
-        raise LineError(sheet.lines[0], "The first row may be headings or a point. Say --header or --no-header.")
+        raise LineError(
+            sheet.lines[0], "The first row may be headings or a point. Say `header=True` or `header=False`."
+        )
     return False
 
 
@@ -50,22 +53,22 @@ def _coordinates(source: Source, sheet: Sheet, problem: str) -> list[int]:
     columns = [column for column in range(sheet.width) if column not in reasons]
     if reasons:
         listed = ", ".join(f"{sheet.label(column)} ({why})" for column, why in reasons.items())
-        source.note(f"Columns left out: {listed:.200}. --columns changes that.")
+        source.note(f"Columns left out: {listed:.200}. `columns` changes that.")
     if not columns:
-        raise InputError("No column holds coordinates. Check the separator, or pick columns with --columns.")
+        raise InputError("No column holds coordinates. Check the separator, or pick columns with `columns`.")
     if problem == "tsp" and (len(columns) not in (2, 3) or (len(columns) == 3 and _may_be_legs(sheet, columns))):
         raise InputError(
             "A tour needs a square matrix of distances, or 2 or 3 coordinates for each city, and this table is not "
-            "plainly either. Correct it, or pick the coordinates with --columns."
+            "plainly either. Correct it, or pick the coordinates with `columns`."
         )
     if columns[0] == 0 and len(columns) > 1 and _counts_rows(sheet) and len(sheet.codes) >= _MIN_COUNTED_ROWS:
         if sheet.headings is None:
             others = ",".join(str(column + 1) for column in columns[1:8])
             raise InputError(
-                f"Column 1 counts the rows, so it may be an id or a coordinate. Say --columns {others} to leave it "
-                f"out, or --columns 1,{others} to keep it."
+                f"Column 1 counts the rows, so it may be an id or a coordinate. Say `columns='{others}'` to leave it "
+                f"out, or `columns='1,{others}'` to keep it."
             )
-        source.note(f"Column {sheet.label(0)} counts the rows, but is kept as a coordinate. --columns changes that.")
+        source.note(f"Column {sheet.label(0)} counts the rows, but is kept as a coordinate. `columns` changes that.")
     return columns
 
 

@@ -2,11 +2,9 @@
 
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.readers.numbers import Numbers
-from qwoa_compile.readers.pairs import Pairs, graph_problem
+from qwoa_compile.readers.pairs import problem_after_header
 from qwoa_compile.readers.source import Source
 
 
 def read(source: Source) -> Problem:
-    numbers = Numbers.of_file(source)
-    weighted = not (numbers.widths == 2).all()
-    return graph_problem(source, Pairs.after_header(source, numbers, weighted), source.options.problem or "maxcut")
+    return problem_after_header(source, Numbers.of_file(source), source.options.problem or "maxcut")

@@ -3,7 +3,6 @@
 import itertools
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -11,7 +10,9 @@ from scipy.spatial.distance import cdist
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.limits import MAX_TITLE_LINES, MAX_VALUES
-from qwoa_compile.problems.assignment import travelling_salesman
+from qwoa_compile.problems.inputs.matrices import Matrix, has_empty_triangle
+from qwoa_compile.problems.tours import tour
+from qwoa_compile.readers.building import matrix_problem
 from qwoa_compile.readers.notation import decimal_mark
 from qwoa_compile.readers.numbers import Numbers
 from qwoa_compile.readers.rows import Row
@@ -61,17 +62,16 @@ def read(source: Source) -> Problem:
     wanted = "EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"
     if wanted not in sections or not len(sections[wanted].values):
         raise InputError(f"{wanted} is missing or empty. The file may be cut short.")
-    names, points = [str(city + 1) for city in range(n)], None
-    if kind == "EXPLICIT":
-        distances = _matrix(n, sections[wanted], _choice(keys, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)))
-        if keys.get("TYPE", (0, ""))[1] == "TSP" and (distances != distances.T).any():
-            source.note("TYPE is TSP, but the matrix is not symmetric. It is read as written.")
-    else:
+    if kind != "EXPLICIT":
         names, points = _cities(source, n, sections[wanted], 3 if kind.endswith("3D") else 2)
-        distances = _DISTANCES[kind](points)
-    problem = travelling_salesman(distances, names=names)
-    drawn = None if points is None else tuple(map(tuple, points.tolist()))
-    return replace(problem, about=replace(problem.about, points=drawn))
+        return tour(_DISTANCES[kind](points), names, points)
+    distances = _matrix(n, sections[wanted], _choice(keys, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)))
+    stated = keys.get("TYPE", (0, ""))[1]
+    if stated == "ATSP":
+        source.assume(directed=True)
+    elif stated == "TSP" and (distances != distances.T).any() and not has_empty_triangle(distances):
+        source.note("TYPE is TSP, but the matrix is not symmetric. It is read as written.")
+    return matrix_problem(source, Matrix(distances, [str(city + 1) for city in range(n)]), "tsp")
 
 
 def _parts(source: Source) -> tuple[dict[str, tuple[int, str]], dict[str, Numbers]]:
@@ -114,7 +114,7 @@ def _rows(source: Source) -> Iterator[Row]:
 
 def _entry(keys: dict[str, tuple[int, str]], key: str) -> tuple[int, str]:
     if key not in keys:
-        raise InputError(f"{key} is missing. Add it, or check --format.")
+        raise InputError(f"{key} is missing. Add it, or check `format`.")
     return keys[key]
 
 

@@ -129,7 +129,7 @@ def test_a_constraint_that_cannot_hold_is_reported():
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: qc.maxcut([[0, 1], [0, 0]]), "not symmetric"),
+        (lambda: qc.maxcut([[0, 1], [2, 0]]), "symmetric"),
         (lambda: qc.maxcut(nx.Graph()), "1 or more"),
         (lambda: qc.qubo([[1, 2], [3]]), "equal length"),
         (lambda: qc.qubo([[1, np.nan], [0, 1]]), r"matrix\[0, 1\] is nan"),
@@ -137,7 +137,7 @@ def test_a_constraint_that_cannot_hold_is_reported():
         (lambda: qc.kmeans([[1.0]], 0), "k is 0"),
         (lambda: qc.custom(2, 2, [([0, 0], np.eye(2))]), "different numbers"),
         (lambda: qc.custom(2, 3, [([0], [1, 2])]), r"terms\[0\].values"),
-        (lambda: qc.custom(3, 2, space="permutations"), "Leave k out"),
+        (lambda: qc.custom(3, 2, space="permutations"), "Leave `k` out"),
         (lambda: qc.facility_location([1], [0], [1], costs=[[1]]), "above 0"),
     ],
 )

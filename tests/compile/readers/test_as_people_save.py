@@ -75,7 +75,7 @@ def test_decimal_commas_between_spaces(read, name):
 
 def test_a_guessed_code_page_is_reported_and_can_be_named(read):
     saved = "Юля Оля 1\nОля Ян 2\n".encode("cp1251")
-    assert "--charset" in read(saved).about.notes[-1]
+    assert "`charset" in read(saved).about.notes[-1]
     assert read(saved, charset="cp1251").about.variable_names == ("Юля", "Оля", "Ян")
 
 
@@ -95,6 +95,6 @@ def test_grouped_digits(read, weights, total):
 @pytest.mark.parametrize(("weight", "point", "comma"), [("1,234", 1234, 1.234), ("1.234", 1.234, 1234)])
 def test_decimals_or_thousands_must_be_settled(read, weight, point, comma):
     text = f"0;1;2\n1;2;{weight}\n"
-    with pytest.raises(InputError, match=r"line 2: .*--decimal"):
+    with pytest.raises(InputError, match=r"line 2: .*`decimal"):
         read(text)
     assert [read(text, decimal=mark).value([0, 0, 1]) for mark in ("point", "comma")] == [point, comma]

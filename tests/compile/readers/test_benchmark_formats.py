@@ -52,11 +52,11 @@ def test_dimacs_headers_count_edges_in_several_ways(read, pairs, declared):
 
 def test_rudy_or_biq_mac_is_decided_on_evidence(read):
     text = "3 2\n1 2 5\n2 3 7\n"
-    assert "--format biqmac" in read(text).about.notes[0]
+    assert "`format='biqmac'`" in read(text).about.notes[0]
     assert read(text).value([1, 1, 0]) == 7
     for options in ({"name": "file.sparse.gz"}, {"problem": "qubo"}, {"format": "biqmac"}):
         assert read(text, **options).value([1, 1, 0]) == 2 * 5
-    assert "--format rudy" in read(SAMPLES["biqmac"].text).about.notes[0]
+    assert "`format='rudy'`" in read(SAMPLES["biqmac"].text).about.notes[0]
     assert read(SAMPLES["biqmac"].text, problem="maxcut").value([1, 1, 0]) == 9
     assert read("3 2\n0 1 5\n1 2 7\n", numbering="0").value([1, 1, 0]) == 7
 
@@ -91,7 +91,7 @@ def test_one_variable_and_nothing_to_gain(read, text, options):
 
 def test_the_wrong_facility_layout_is_pointed_out(read):
     text = "2 2\n9 100\n9 200\n1 2\n1 4\n2 8\n"
-    assert "suggest --format holmberg" in read(text, format="orlib-cap").about.notes[0]
+    assert "suggest `format='holmberg'`" in read(text, format="orlib-cap").about.notes[0]
     assert not read(text, format="holmberg").about.notes
 
 

@@ -6,7 +6,8 @@ import re
 import pytest
 
 from qwoa_compile import limits
-from qwoa_compile.readers.options import FORMATS, ReadOptions
+from qwoa_compile.readers.options import ReadOptions
+from qwoa_compile.readers.registry import FORMATS
 
 
 @pytest.fixture

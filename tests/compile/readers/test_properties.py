@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qwoa_compile as qc
-from qwoa_compile.problems.graphs import maxcut_of_edges
-from qwoa_compile.readers.options import FORMATS
+from qwoa_compile.problems.maxcut import maxcut_of_edges
+from qwoa_compile.readers.registry import FORMATS
 from tests.compile.readers.samples import SAMPLES, values
 
 PIECES = ["", "0", "-1", "0.5", "1e999", "9" * 30, "nan", "null", "[]", "\n", " ", ",", ";", "\t", '"', "#", "x", "²"]
@@ -24,7 +24,7 @@ def loads_or_refuses(read, text, **options):
         loaded = read(text, **options)
         problem = getattr(loaded, "problem", loaded)
         space = problem.space
-        assert np.isfinite(problem.value(range(space.n) if space.permutations else [0] * space.n))
+        assert np.isfinite(problem.value(range(space.n) if space.kind == "permutations" else [0] * space.n))
 
 
 @settings(max_examples=300)
@@ -75,6 +75,6 @@ def test_a_graph_is_detected_or_refused_and_never_misread(read, n, format, separ
     try:
         problem = read(text, **options)
     except qc.InputError as error:
-        assert re.search("--format|--problem", str(error))
+        assert re.search("`format|`problem", str(error))
         problem = read(text, format=format, **options)
     assert values(problem) == values(maxcut_of_edges(n, pairs, weights))

@@ -3,26 +3,47 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.limits import MAX_MAGNITUDE
+from qwoa_compile.limits import MAX_MAGNITUDE, MAX_TABLE_ENTRIES, check_limit
 
 _MAX_DECIMALS = 6
 _SIGNIFICANT_DIGITS = 6
 
 
-def numbers(values: ArrayLike, name: str, shape: tuple[int | None, ...]) -> np.ndarray:
-    """`values` as finite floats of `shape`, where `None` stands for any length."""
+def is_sparse(values: object) -> bool:
+    """Whether `values` is a SciPy sparse matrix, found without importing SciPy."""
+    return hasattr(values, "tocoo")
+
+
+def is_real(value: object) -> bool:
+    """Whether `value` is a number, and not a truth value."""
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
+
+
+def floats(values: Any, name: str) -> np.ndarray:
+    """`values` as floats of any shape, in which a missing value is NaN."""
+    if is_sparse(values):
+        check_limit(math.prod(values.shape), 2 * MAX_TABLE_ENTRIES, f"numbers in {name}")
+        values = values.toarray()
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "biufO":
             raise ValueError
-        array = array.astype(float)
+        return array.astype(float)
     except (OverflowError, TypeError, ValueError):
         raise InputError(f"{name} must hold real numbers only, in rows of equal length.") from None
+
+
+def numbers(values: Any, name: str, shape: tuple[int | None, ...]) -> np.ndarray:
+    """`values` as finite floats of `shape`, where `None` stands for any length."""
+    array = floats(values, name)
     if array.ndim != len(shape) or any(want not in (None, got) for want, got in zip(shape, array.shape, strict=True)):
         wanted = " × ".join("any" if size is None else str(size) for size in shape) or "a single number"
         raise InputError(f"{name} has shape {' × '.join(map(str, array.shape)) or 'of one number'}. Give {wanted}.")
@@ -32,15 +53,16 @@ def numbers(values: ArrayLike, name: str, shape: tuple[int | None, ...]) -> np.n
     return array
 
 
-def square(values: ArrayLike, name: str, n: int | None = None) -> np.ndarray:
-    matrix = numbers(values, name, (n, n))
-    if matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"{name} is {matrix.shape[0]} × {matrix.shape[1]}. Give a square matrix.")
-    return matrix
-
-
 def names_of(names: Iterable[object] | None) -> tuple[str, ...] | None:
     return None if names is None else tuple(map(str, names))
+
+
+def vertex_pairs(n: int, pairs: ArrayLike) -> np.ndarray:
+    """`pairs` as rows of two vertices, each from 0 to `n` − 1."""
+    ends = numbers(pairs, "edges", (None, 2)) if len(pairs) else np.zeros((0, 2))  # type: ignore[arg-type]
+    for row, column in np.argwhere((ends % 1 != 0) | (ends < 0) | (ends >= n))[:1]:
+        raise InputError(f"edges[{row}] has the vertex {ends[row, column]:g}. Use whole numbers from 0 to {n - 1}.")
+    return ends.astype(np.int64)
 
 
 def merge_pairs(pairs: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

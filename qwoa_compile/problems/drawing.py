@@ -1,0 +1,63 @@
+"""Dots and lines, and the layouts that problems place them by."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qwoa_compile.ir.program import Problem
+
+_MAX_VERTICES = 200
+_MAX_EDGES = 2000
+_MAX_POINTS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    positions: np.ndarray
+    groups: np.ndarray
+    """A small number for each dot. −1 is the background."""
+    labels: Sequence[str]
+    lines: np.ndarray
+    """Rows of the two dots each line joins."""
+    marked: np.ndarray
+    """Whether each line stands out."""
+    caption: str
+
+
+def edges_to_draw(problem: Problem) -> np.ndarray | None:
+    """The pairs of variables that share a table, or None if there are too many to draw."""
+    rows = [table.variables for term in problem.objective.terms for table in term.tables if table.arity == 2]
+    edges = np.concatenate([np.empty((0, 2), dtype=int), *rows])
+    return edges if problem.space.n <= _MAX_VERTICES and len(edges) <= _MAX_EDGES else None
+
+
+def points_to_draw(problem: Problem) -> np.ndarray | None:
+    """The problem's points, or None if it has none, or too many to draw."""
+    points = problem.about.points
+    return np.array(points) if points is not None and len(points) == problem.space.n <= _MAX_POINTS else None
+
+
+def two_arcs(sides: np.ndarray) -> np.ndarray:
+    """Positions on two facing arcs, one for each side."""
+    angles = np.zeros(len(sides))
+    for side in (0, 1):
+        members = sides == side
+        angles[members] = np.linspace(1.2, -1.2, members.sum() + 2)[1:-1]
+    return np.stack([(2 * sides - 1) * (0.4 + np.cos(angles)), np.sin(angles)], axis=1)
+
+
+def spring_layout(n: int, edges: np.ndarray) -> np.ndarray:
+    import networkx as nx
+
+    graph = nx.empty_graph(n)
+    graph.add_edges_from(edges.tolist())
+    return np.array(list(nx.spring_layout(graph, k=2 / n**0.5, iterations=200, seed=0).values()))
+
+
+def in_plane(points: np.ndarray) -> np.ndarray:
+    """Two coordinates a point: along the principal axes, if there are more."""
+    if points.shape[1] > 2:
+        centred = points - points.mean(axis=0)
+        points = centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T
+    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))

@@ -1,0 +1,100 @@
+"""Points, and the distances between them in the plane or on the globe."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qwoa_compile.errors import InputError
+from qwoa_compile.problems.inputs import headings
+from qwoa_compile.problems.inputs.arrays import is_real, numbers
+from qwoa_compile.problems.inputs.labels import as_names, by_label, is_frame, label_text, labels_of
+from qwoa_compile.problems.inputs.reading import Reading
+
+POINTS_KEY = {"points": ("coordinates", "coords", "data")}
+EARTH_RADIUS_KM = 6371.0
+
+
+@dataclass(frozen=True)
+class Points:
+    coordinates: np.ndarray
+    """A point on each row."""
+    names: Sequence[str] | None = None
+    headings: Sequence[str] = ()
+    """What each coordinate is called, if the data says."""
+
+    def on_globe(self) -> np.ndarray | None:
+        """Each point's latitude and longitude in degrees, if the headings name them."""
+        if not (columns := headings.names_globe(self.headings)):
+            return None
+        angles = self.coordinates[:, columns]
+        if any({"rad", "radian", "radians"} & {*headings.words_of(self.headings[column])} for column in columns):
+            angles = np.degrees(angles)
+        for row, column in np.argwhere(np.abs(angles) > (90, 360))[:1]:
+            raise InputError(
+                f"Point {row + 1} has the {('latitude', 'longitude')[column]} {angles[row, column]:g}, which is not on "
+                "the globe. Use degrees, or head the columns x and y for a plane."
+            )
+        return angles
+
+
+def great_circle_km(angles: np.ndarray) -> np.ndarray:
+    """The distances between rows of (latitude, longitude) in degrees, on a sphere of the Earth's mean radius."""
+    from scipy.spatial.distance import cdist
+
+    latitude, longitude = np.radians(angles).T
+    across = np.cos(latitude)
+    unit = np.column_stack([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
+    # Unit vectors an angle θ apart are joined by a chord of length 2 sin(θ/2).
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1, cdist(unit, unit) / 2)))
+
+
+def points_of(given: Any, reading: Reading, names: Iterable[object] | None = None) -> Points:
+    """Points from rows of coordinates, a DataFrame, a list of objects, or a dict of any one point's spellings."""
+    labels = labels_of(given)
+    if isinstance(given, Mapping) and (headings.names_globe(labels or ()) or {"x", "y"} <= set(given)):
+        columns, labels = (
+            {key: np.ravel(np.array(values, dtype=object)).tolist() for key, values in given.items()},
+            None,
+        )
+    elif is_frame(given):
+        columns = {label_text(heading): column.tolist() for heading, column in given.items()}
+        if len(columns) < given.shape[1]:
+            raise InputError("points has two columns with one heading. Make them differ.")
+    else:
+        rows = by_label(given, "points", None)
+        if not (isinstance(rows, list) and rows and all(isinstance(row, Mapping) for row in rows)):
+            rows = rows[:, None] if hasattr(given, "iloc") else rows
+            return Points(numbers(rows, "points", (None, None)), as_names(names, labels))
+        columns = {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
+    return _of_columns({str(key): values for key, values in columns.items()}, reading, names, labels)
+
+
+def _of_columns(
+    columns: dict[str, list[Any]], reading: Reading, names: Iterable[object] | None, labels: Sequence[str] | None
+) -> Points:
+    """As in a table's file, ids, names and class labels are not coordinates."""
+    others = [
+        heading
+        for heading, values in columns.items()
+        if not any(map(_is_quantity, values))
+        or (headings.is_label(heading) and not any(is_real(value) and value % 1 for value in values))
+    ]
+    kept = [heading for heading in columns if heading not in others]
+    if not kept:
+        raise InputError("points has no column of coordinates. Give each point some numbers.")
+    if others:
+        reading.note(f"Columns left out, as ids, labels or text: {', '.join(others):.200}.")
+    for heading in sorted(others, key=lambda heading: is_real(columns[heading][0])):
+        if labels is None and len(set(texts := list(map(label_text, columns[heading])))) == len(texts):
+            labels = texts
+    coordinates = numbers([columns[heading] for heading in kept], "points", (None, None)).T
+    return Points(coordinates, as_names(names, labels), kept)
+
+
+def _is_quantity(value: Any) -> bool:
+    """A number in quotes counts, so that it is refused and not left out."""
+    if isinstance(value, str):
+        return value.strip().lstrip("+-").replace(".", "", 1).replace(",", "", 1).isdecimal()
+    return isinstance(value, bool) or (is_real(value) and value == value)

@@ -1,0 +1,171 @@
+"""What QUBO and Ising models share: linear and quadratic terms, over bits or over spins."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qwoa_compile.errors import InputError
+from qwoa_compile.ir.objective import Objective, Sense, Term
+from qwoa_compile.ir.program import About, Problem
+from qwoa_compile.ir.spaces import Integers
+from qwoa_compile.ir.tables import Table
+from qwoa_compile.problems.inputs import graphs
+from qwoa_compile.problems.inputs.arrays import is_sparse, merge_pairs, names_of, numbers
+from qwoa_compile.problems.inputs.entries import entries_of, holds_entries, vertex_of
+from qwoa_compile.problems.inputs.fields import Fields, Keys, listed, names_in
+from qwoa_compile.problems.inputs.labels import Labels, as_names, by_label, counting, labels_of, shared_labels
+from qwoa_compile.problems.inputs.matrices import Matrix, matrix_of, with_zeros_for_blanks
+from qwoa_compile.problems.inputs.pairs import Pairs
+from qwoa_compile.problems.inputs.reading import Reading
+
+KEYS = Keys(
+    optional={
+        "matrix": ("q", "qubo"),
+        "linear": ("h", "fields"),
+        "quadratic": ("j", "couplings"),
+        "edges": ("links",),
+        "offset": ("constant",),
+    }
+)
+
+
+def quadratic_model(
+    linear: np.ndarray,
+    pairs: np.ndarray,
+    weights: np.ndarray,
+    offset: float = 0,
+    sense: Sense = "min",
+    names: Sequence[str] | None = None,
+    spins: bool = False,
+) -> Problem:
+    """Σ linear[i]·v_i + Σ weights[r]·v_i·v_j + offset over bits or spins v, with (i, j) = pairs[r]."""
+    space = Integers(len(linear), 2)
+    value = np.array([-1, 1] if spins else [0, 1])
+    pairs = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
+    loops = pairs[:, 0] == pairs[:, 1]
+    tables = (
+        Table.constant(float(numbers(offset, "offset", ()))),
+        Table.each(linear, value),
+        Table(pairs[loops, :1], weights[loops], value**2),
+        Table(*merge_pairs(pairs[~loops], weights[~loops]), np.outer(value, value)),
+    )
+    about = About("ising", names_of(names), ("-1", "+1")) if spins else About("qubo", names_of(names))
+    return Problem(space, Objective(sense, (Term(tuple(t for t in tables if not t.is_zero)),)), about)
+
+
+def of_entries(entries: Pairs, *, spins: bool, sense: Sense = "min", offset: float = 0) -> Problem:
+    """Each entry counts once, and those on the diagonal are the linear terms."""
+    weights, diagonal = entries.weights_or_ones(), entries.loops()
+    linear = np.bincount(entries.ends[diagonal, 0], weights[diagonal], entries.n)
+    return quadratic_model(linear, entries.ends[~diagonal], weights[~diagonal], offset, sense, entries.names, spins)
+
+
+def entries_in(matrix: Matrix, reading: Reading) -> Pairs:
+    entries = matrix.entries(matrix.values if is_sparse(matrix.values) else with_zeros_for_blanks(matrix.values))
+    rows, columns = entries.ends.T
+    if (rows < columns).any() and (rows > columns).any():
+        reading.note("Both triangles count, so a symmetric matrix gives each pair twice its entry.")
+    return entries
+
+
+def of_json(fields: Fields, reading: Reading, *, spins: bool) -> Problem:
+    given = [key for key in ("matrix", "quadratic", "edges") if key in fields]
+    if len(given) > 1 or not (given or "linear" in fields):
+        raise InputError(f"Give either {'J' if spins else 'matrix'} (n × n) or edges (each [i, j, weight]).")
+    key = given[0] if given else "edges"
+    names = None if names_in(fields) is None else listed(fields, "names")
+    return of_terms(
+        fields.get("linear"),
+        fields.get(key, []),
+        key,
+        reading,
+        spins=spins,
+        offset=fields.get("offset", 0),
+        n=fields.get("n"),
+        names=names,
+        from_zero=True,
+    )
+
+
+def of_terms(
+    linear: Any,
+    quadratic: Any,
+    key: str,
+    reading: Reading,
+    *,
+    spins: bool,
+    offset: float = 0,
+    sense: Sense = "min",
+    n: Any = None,
+    names: Sequence[Any] | None = None,
+    from_zero: bool = False,
+) -> Problem:
+    """A model from terms in any spelling. `key` is what the caller called `quadratic`, and the rest is `numbered`'s."""
+    name, labelled = "h" if key == "j" else "linear", isinstance(linear, Mapping) or labels_of(linear) is not None
+    if linear is not None and not labelled and n is None:
+        n = len(numbers(linear, name, (None,)))
+    if not _lists_entries(quadratic, key, n, reading):
+        pairs = entries_in(matrix_of(quadratic, key, reading, names), reading)
+        if n not in (None, pairs.n):
+            raise InputError(f"{key} has shape {pairs.n} × {pairs.n}. Give {n!r:.20} × {n!r:.20}.")
+        pairs, linear = _matched(pairs, linear, name, labels_of(quadratic) or labels_of(quadratic, 1), names)
+    elif labelled:
+        # Linear terms by name join the list for a moment, so that both share one numbering.
+        own_entries = [(vertex_of(label), vertex_of(label), value) for label, value in linear.items()]
+        entries = entries_of(quadratic, key)
+        listing = [*entries, *own_entries] if from_zero else [*own_entries, *entries]
+        both = graphs.of_entries(listing, key, n, names, from_zero).weighted_edges(reading)
+        is_linear = np.roll(np.arange(len(listing)) < len(own_entries), len(entries) * from_zero)
+        weights = both.weights_or_ones()
+        linear = np.bincount(both.ends[is_linear, 0], weights[is_linear], both.n)
+        pairs = replace(both, ends=both.ends[~is_linear], weights=weights[~is_linear])
+    else:
+        pairs = graphs.of_entries(quadratic, key, n, names, from_zero).weighted_edges(reading)
+    if spins and pairs.loops().any():
+        if linear is None:
+            reading.note("The diagonal is read as the fields h.")
+            return of_entries(pairs, spins=True, sense=sense, offset=offset)
+        reading.note("Couplings of a spin to itself are constants. Fields belong in h.")
+    linear = np.zeros(pairs.n) if linear is None else numbers(linear, name, (pairs.n,))
+    return quadratic_model(linear, pairs.ends, pairs.weights_or_ones(), offset, sense, pairs.names, spins)
+
+
+def _matched(pairs: Pairs, linear: Any, name: str, own: Labels, names: Sequence[Any] | None) -> tuple[Pairs, Any]:
+    """A matrix's entries and its linear terms, in the same order. `own` are the matrix's labels."""
+    given, numbers_from_zero = labels_of(linear), counting(pairs.n)
+    if own is None and given is not None and set(given) <= set(numbers_from_zero):
+        labels: Labels = numbers_from_zero
+    else:
+        labels = shared_labels(names, own or (given if names is None else None))
+    if isinstance(linear, Mapping):
+        linear = dict.fromkeys(labels or (), 0) | dict(zip(given or (), linear.values(), strict=True))
+    return replace(pairs, names=as_names(names, labels)), by_label(linear, name, labels)
+
+
+def _lists_entries(quadratic: Any, key: str, n: Any, reading: Reading) -> bool:
+    """Three rows of three numbers may be a matrix or three entries (i, j, weight)."""
+    if key == "edges":
+        return True
+    found = holds_entries(quadratic, n if isinstance(n, int) else None)
+    if found is not False and isinstance(quadratic, list | tuple) and {*map(_length, quadratic)} == {2}:
+        return False  # A coupling needs its weight.
+    if found is not None:
+        return found
+    as_matrix = 'a NumPy array, or the JSON key "matrix"'
+    as_entries = 'a dict {(i, j): weight}, or the JSON key "edges"'
+    if key == "matrix" and not isinstance(quadratic[0], tuple):
+        reading.note(f"The three rows are read as a matrix. For entries [i, j, weight], use {as_entries}.")
+        return False
+    if key != "matrix" and all(i != j for i, j, _ in quadratic):
+        reading.note(f"The three rows of couplings are read as [i, j, weight]. For a 3 × 3 matrix, use {as_matrix}.")
+        return True
+    raise InputError(
+        f"{key} may be a 3 × 3 matrix or three entries (i, j, weight). For a matrix, use {as_matrix}. For entries, use "
+        f"{as_entries}."
+    )
+
+
+def _length(row: Any) -> int | None:
+    return len(row) if isinstance(row, list | tuple) else None

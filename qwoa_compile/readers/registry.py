@@ -1,0 +1,55 @@
+"""The list of formats. It imports nothing heavy, as the command line's help shows these names."""
+
+from dataclasses import dataclass
+
+from qwoa_compile.problems.registry import PROBLEMS, problems_from
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format, which the function `read` of its module in `formats` turns into a problem."""
+
+    problems: tuple[str, ...] = ()
+    shapes: tuple[str, ...] = ()
+    """The shapes of data that it holds. It also holds every problem that can be built from one of them."""
+    signature: str | None = None
+    """A pattern near the start of every such file. The first format whose signature is found is taken."""
+    suffixes: tuple[str, ...] = ()
+    """The extensions that show the format where no signature is found."""
+    states_constants: bool = False
+    """Whether an objective's offset and scale can only be written as comments."""
+
+    def holds(self) -> list[str]:
+        return [name for name in PROBLEMS if name in (*self.problems, *problems_from(*self.shapes))]
+
+
+_TABLE = ("graph", "entries", "matrix", "points")
+
+FORMATS = {
+    "json": Format(shapes=("json",), signature=r"\A\s*(?:\{|\[\s*[\[{])", suffixes=(".json",)),
+    "rudy": Format(("ising",), ("graph",), states_constants=True),
+    "graphml": Format(shapes=("graph",), signature=r"\A\s*<(?:[?!]|(?:\w+:)?graph)", suffixes=(".graphml",)),
+    "qbsolv": Format(("qubo",), signature=r"^[ \t]*p[ \t]+qubo[ \t]+\S+[ \t]+\d", states_constants=True),
+    "dimacs": Format(
+        shapes=("graph",),
+        signature=r"^[ \t]*p[ \t]+(?:edges?|col|clq|clique|graph|w?cnf|sp|max|min)[ \t]+\d+[ \t]+\d"
+        r"|(?:^e \d+ \d+\n){3}",
+        suffixes=(".col", ".clq", ".dimacs"),
+    ),
+    "edges": Format(shapes=("graph", "entries"), states_constants=True),
+    "qaplib": Format(("qap",)),
+    "tsplib": Format(
+        ("tsp",),
+        signature=r"^[ \t]*(?:DIMENSION[ \t]*:|EDGE_WEIGHT_TYPE\b|NODE_COORD_SECTION)",
+        suffixes=(".tsp", ".atsp"),
+    ),
+    "orlib-cap": Format(("cflp",)),
+    "holmberg": Format(("cflp",)),
+    "orlib-bqp": Format(("qubo",), states_constants=True),
+    "biqmac": Format(("qubo", "ising"), states_constants=True),
+    "lp": Format(("qubo",), suffixes=(".lp",)),
+    "csv": Format(shapes=_TABLE, states_constants=True),
+    "points": Format(shapes=("points",)),
+    "matrix": Format(shapes=("matrix",), states_constants=True),
+    "npy": Format(shapes=("matrix", "points"), suffixes=(".npy",)),
+}
