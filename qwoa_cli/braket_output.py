@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from qwoa_cli.circuit_facts import labelled
+from qwoa_cli.flag_names import with_flags
 from qwoa_cli.output import note, print_facts, print_json
 from qwoa_cli.sample_output import SampleOutput
 from qwoa_compile.errors import InputError, QwoaError
@@ -23,20 +24,25 @@ def run_facts(run: "BraketRun") -> dict[str, Any]:
 
 def run_details(run: "BraketRun") -> dict[str, Any]:
     """What only JSON shows."""
-    tasks = [{name: getattr(task, name) for name in ("arn", "status", "shots", "reason")} for task in run.record.tasks]
-    return {"device": run.record.device, "folder": str(run.folder.path), "tasks": tasks, "warnings": run.warnings}
+    record = run.record
+    tasks = [
+        {"arn": task.arn, "status": task.status, "shots": task.shots, "reason": task.reason and with_flags(task.reason)}
+        for task in record.tasks
+    ]
+    details = {"device": record.device, "folder": str(run.folder.path), "optimizer": record.options.optimizer}
+    return details | {"tasks": tasks, "warnings": list(map(with_flags, run.warnings))}
 
 
 @contextmanager
 def resumable(name: str) -> Iterator[None]:
-    """Answer Ctrl-C with the way back."""
+    """Answer Ctrl-C with how to resume the run."""
     from qwoa_backends.execution.braket.catalogue import open_run
 
     try:
         yield
     except KeyboardInterrupt:
         try:
-            advice = f"Whatever was sent keeps running. {open_run(name).way_back}"
+            advice = f"Whatever was sent keeps running. {open_run(name).resume_advice}"
         except InputError:
             advice = "Nothing was sent."
         raise QwoaError(f"Interrupted. {advice}") from None
@@ -71,4 +77,4 @@ def _advise(run: "BraketRun") -> None:
     for warning in run.warnings:
         note(f"Warning: {warning}")
     if not run.finished:
-        note(run.way_back)
+        note(run.resume_advice)

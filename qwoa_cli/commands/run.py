@@ -55,4 +55,4 @@ def command(
             program, device, options, **settings, backend=backend, seed=seed, progress=progress
         )
     method = {"method": method_for(circuit)} if backend == "emulator" else {}
-    output.show(sampled, {"backend": backend} | method | circuit_facts(circuit), seed)
+    output.show(sampled, {"backend": backend} | method | circuit_facts(circuit), seed, optimizer=options.optimizer)

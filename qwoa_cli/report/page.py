@@ -11,6 +11,7 @@ import jinja2
 import numpy as np
 
 from qwoa_backends.circuit.decoding import Samples
+from qwoa_cli.flag_names import with_flags
 from qwoa_cli.report import plots, tables
 from qwoa_cli.report.baselines import contenders
 from qwoa_cli.report.distributions import distributions
@@ -104,7 +105,7 @@ def _unoptimised_counts(program: Program) -> dict[str, Any]:
         lowered = lower(program)
         counts = lowered.counts()
     except InputError as refusal:
-        return {"No circuit": str(refusal)}
+        return {"No circuit": with_flags(str(refusal))}
     return {
         "Circuit": "binary, all-to-all CX, before optimisation",
         "Qubits": lowered.qubits,

@@ -21,7 +21,7 @@ def calibration_of(target: Target) -> Calibration:
     if target.calibration is None:
         raise InputError(
             f"The emulator needs a calibration, and {target.name} has none. "
-            "Give --target a device from `qwoa devices`, or its capabilities file."
+            "Give `target` a device from `qwoa devices`, or its capabilities file."
         )
     return target.calibration
 
@@ -37,20 +37,20 @@ def noisy_shots(
     """A row of bits for each shot, with a column for each of `circuit.qubits`."""
     calibration, rng = calibration_of(circuit.target), np.random.default_rng(seed)
     if (method or method_for(circuit)) == "braket-emulator":
-        odds = _density_matrix_odds(circuit, calibration).clip(0)
-        states = rng.choice(len(odds), shots, p=odds / odds.sum())
+        probabilities = _density_matrix_probabilities(circuit, calibration).clip(0)
+        states = rng.choice(len(probabilities), shots, p=probabilities / probabilities.sum())
         bits = (states[:, None] >> np.arange(len(circuit.qubits))[::-1] & 1).astype(np.uint8)
     else:
         bits = _trajectories(circuit, calibration, shots, seed, progress)
     return bits ^ (rng.random(bits.shape) < [calibration.readout[qubit] for qubit in circuit.qubits])
 
 
-def _pauli_chance(gate: Gate, calibration: Calibration) -> float:
-    """An average gate error r in d dimensions is a random Pauli other than the identity with chance r·(d+1)/d."""
+def _pauli_probability(gate: Gate, calibration: Calibration) -> float:
+    """An average gate error r in d dimensions is a random Pauli other than the identity with probability r·(d+1)/d."""
     return gate_error(gate, calibration) * (1 + 0.5 ** len(gate.qubits))
 
 
-def _density_matrix_odds(circuit: CompiledCircuit, calibration: Calibration) -> np.ndarray:
+def _density_matrix_probabilities(circuit: CompiledCircuit, calibration: Calibration) -> np.ndarray:
     """`LocalEmulator` would need the device's document, and would charge for rz, so the noise is given here."""
     from braket.circuits import Circuit
     from braket.devices import LocalSimulator
@@ -60,8 +60,8 @@ def _density_matrix_odds(circuit: CompiledCircuit, calibration: Calibration) -> 
     for gate in circuit.gates:
         qubits = [place[qubit] for qubit in gate.qubits]
         getattr(noisy, gate.name)(*qubits, *gate.angles)
-        if chance := _pauli_chance(gate, calibration):
-            (noisy.depolarizing if len(qubits) == 1 else noisy.two_qubit_depolarizing)(*qubits, chance)
+        if probability := _pauli_probability(gate, calibration):
+            (noisy.depolarizing if len(qubits) == 1 else noisy.two_qubit_depolarizing)(*qubits, probability)
     # Braket's sampling cannot be seeded, so it gives the exact distribution.
     return np.asarray(Emulator(LocalSimulator("braket_dm")).run(noisy.probability(), shots=0).result().values[0])
 
@@ -78,8 +78,8 @@ def _trajectories(
     operations: list[cirq.Operation] = []
     for gate, operation in zip(circuit.gates, cirq_operations(circuit, qubits), strict=True):
         operations.append(operation)
-        if chance := _pauli_chance(gate, calibration):
-            operations.append(cirq.depolarize(chance, len(gate.qubits)).on(*operation.qubits))
+        if probability := _pauli_probability(gate, calibration):
+            operations.append(cirq.depolarize(probability, len(gate.qubits)).on(*operation.qubits))
     noisy = cirq.Circuit(operations, cirq.measure(*qubits.values(), key=MEASUREMENT_KEY))
     simulator, batches = qsim_simulator(seed), list[np.ndarray]()
     for batch in np.array_split(np.arange(shots), min(shots, _BATCHES)):

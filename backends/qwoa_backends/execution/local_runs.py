@@ -1,5 +1,8 @@
 """Compiling and sampling a program on this machine, in one round or several."""
 
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.decoding import Samples
 from qwoa_backends.compiler.pipeline import compile_program
@@ -9,6 +12,7 @@ from qwoa_backends.execution.rounds import Sampled, checked_budget, sample_in_ro
 from qwoa_backends.execution.sampling import Simulator, check_run, run
 from qwoa_backends.targets.loading import TargetLike, load_target
 from qwoa_backends.targets.target import Target
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
 from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.program import Program
@@ -16,10 +20,30 @@ from qwoa_compile.options import CircuitOptions
 from qwoa_compile.progress import Progress, silent
 
 
+class _CircuitAndSamples(NamedTuple):
+    circuit: CompiledCircuit
+    sampled: Sampled
+
+
+class LocalRun(Displayed, _CircuitAndSamples):
+    """What `run_locally` returns. It unpacks as `circuit, sampled`, and its table is that of the solutions seen.
+
+    Attributes:
+        circuit: The circuit of the round whose parameters did best.
+        sampled: The samples of all rounds.
+    """
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {"circuit": self.circuit, "sampled": self.sampled}
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        return self.sampled._rows()
+
+
 def local_target(target: TargetLike, backend: Simulator) -> Target:
     """The target, if `backend` can run it."""
     if isinstance(target, str) and target.lower() in (*SIMULATORS, *SIMULATORS.values()):
-        raise InputError(f"{target} is a paid simulator on AWS. Add --backend braket, or leave out --target.")
+        raise InputError(f"{target} is a paid simulator on AWS. Use `plan_run()`, or leave out `target`.")
     device = load_target(target)
     if backend == "emulator":
         calibration_of(device)
@@ -38,10 +62,27 @@ def run_locally(
     level: int = 1,
     seed: int = 0,
     progress: Progress = silent,
-) -> tuple[CompiledCircuit, Sampled]:
-    """The best round's circuit, and the samples of all. γ, t and β are updated between rounds."""
+) -> LocalRun:
+    """Compile a program, sample it on a simulator on this machine, and decode the shots. This is free.
+
+    Args:
+        program: What to run. Its angles must be numbers.
+        target: What to compile for: anything that `load_target` takes.
+        options: The encoding, constructions and optimizer of every round. None takes the defaults.
+        shots: The samples to take, over all rounds.
+        rounds: With more than one, the shots are shared among them, and γ, t and β are updated in between.
+        cvar: The best share of a round's shots by which it is judged. None takes the mean score.
+        backend: "qsim" or "braket-local", which are noiseless, or "emulator", which adds the target's noise.
+        level: The optimisation level, as in `compile_program`.
+        seed: Seeds the compiler, the updates and the shots, except those of "braket-local".
+        progress: Called with a label, the work done and the work in all.
+
+    Returns:
+        The pair (`circuit`, `sampled`): the best round's circuit, and the samples of all rounds.
+    """
+    budget = checked_budget(program, shots, rounds, cvar)
     device, circuits = local_target(target, backend), list[CompiledCircuit]()
-    check_run(lower(program, options).qubits, checked_budget(program, shots, rounds, cvar)[0], backend)
+    check_run(lower(program, options).qubits, budget[0], backend)
 
     def sample(place: int, trial: Program, allowance: int) -> tuple[Program, Samples]:
         circuits.append(compile_program(trial, device, options, level=level, seed=seed, progress=progress))
@@ -49,4 +90,4 @@ def run_locally(
 
     sampled = sample_in_rounds(program, sample, shots, rounds, cvar, seed, progress)
     assert sampled is not None
-    return circuits[sampled.best_round.place], sampled
+    return LocalRun(circuits[sampled.best_round.place], sampled)

@@ -1,12 +1,14 @@
 """A budget of shots spent in one round, or in the paper's sampled loop, on any back end."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from qwoa_backends.circuit.decoding import Samples, merge
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Program
 from qwoa_compile.limits import MAX_SHOTS
@@ -16,22 +18,48 @@ RoundRunner = Callable[[int, Program, int], tuple[Program, Samples] | None]
 """Given a round's place, program and shots: the program that ran and its samples, or None if it has none."""
 
 
-@dataclass(frozen=True)
-class RoundResult:
+@dataclass(frozen=True, repr=False)
+class RoundResult(Displayed):
+    """One round of a run. Its table has a row for each solution seen, the best first.
+
+    Attributes:
+        place: The round's number, from 0.
+        program: The program that ran, with the round's γ, t and β.
+        samples: Its decoded shots.
+        estimate: In a loop, the mean score or its CVaR.
+    """
+
     place: int
     program: Program
     samples: Samples
     estimate: float | None = None
-    """In a loop, the mean score or its CVaR."""
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {"place": self.place, "samples": self.samples, "estimate": self.estimate}
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        return map(asdict, self.samples.solutions)
 
 
-@dataclass(frozen=True)
-class Sampled:
+@dataclass(frozen=True, repr=False)
+class Sampled(Displayed):
+    """The outcome of a run. Its table has a row for each solution seen, the best first.
+
+    Attributes:
+        samples: The decoded shots of all rounds together.
+        rounds: Each round that gave samples, in order.
+        best_round: The one whose parameters did best.
+    """
+
     samples: Samples
-    """Those of all rounds together."""
     rounds: tuple[RoundResult, ...]
     best_round: RoundResult
-    """The one whose parameters did best."""
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {"samples": self.samples, "rounds": len(self.rounds)}
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        return map(asdict, self.samples.solutions)
 
 
 def checked_budget(program: Program, shots: int, rounds: int, cvar: float | None) -> list[int]:
@@ -41,7 +69,7 @@ def checked_budget(program: Program, shots: int, rounds: int, cvar: float | None
         raise InputError(f"Cannot take {shots} shots. Use 1 to {MAX_SHOTS:,}.")
     if rounds == 1:
         if cvar is not None:
-            raise InputError("--cvar judges the rounds of a loop. Add --rounds, or leave it out.")
+            raise InputError("`cvar` judges the rounds of a loop. Add `rounds`, or leave it out.")
         return [int(shots)]
     from qwoa_compile.tuning.sampled import sampled_loop, shots_by_round
 

@@ -24,7 +24,7 @@ def check_run(qubits: int, shots: int, backend: Simulator) -> None:
         raise InputError(f"There is no local back end {backend!r}. Use qsim, braket-local or emulator.")
     if not 1 <= shots <= MAX_SHOTS:
         raise InputError(f"Cannot take {shots} shots. Use 1 to {MAX_SHOTS:,}.")
-    advice = "Use the binary encoding or a smaller instance. `qwoa simulate` needs only one amplitude a solution."
+    advice = "Use the binary encoding or a smaller instance. `simulate()` needs only one amplitude a solution."
     needed = (_BYTES_AN_AMPLITUDE[backend] << qubits) + 32 * shots * qubits
     check_memory(needed, f"Running {qubits} qubits on {backend}", advice)
 
@@ -37,14 +37,26 @@ def run(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Samples:
-    """Sample the circuit and decode the shots. Only the emulator has noise, and braket-local cannot be seeded."""
+    """Sample a compiled circuit on a simulator on this machine, and decode the shots. This is free.
+
+    Args:
+        circuit: The circuit. It needs its program, by which the shots are decoded and scored.
+        shots: The samples to take.
+        backend: "qsim" or "braket-local", which are noiseless, or "emulator", which adds the target's noise.
+        seed: Seeds the shots, except those of "braket-local".
+        progress: Called with a label, the work done and the work in all.
+
+    Returns:
+        The solutions seen, the best first, with how often each came.
+    """
+    program = circuit.require_program("run")
     check_run(len(circuit.qubits), shots, backend)
     if backend == "braket-local":
         measured, bits = _on_braket(circuit, shots)
     else:
         measured = circuit.qubits
         bits = _on_qsim(circuit, shots, seed) if backend == "qsim" else noisy_shots(circuit, shots, seed, progress)
-    return decode(circuit.require_program("run"), circuit.encoding, circuit.registers, measured, bits)
+    return decode(program, circuit.encoding, circuit.registers, measured, bits)
 
 
 def _on_qsim(circuit: CompiledCircuit, shots: int, seed: int) -> np.ndarray:

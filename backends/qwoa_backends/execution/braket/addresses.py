@@ -23,11 +23,16 @@ def device_arn(target: TargetLike) -> str:
         for name, known in KNOWN_ARNS.items():
             if target.lower() in (name, known.lower()):
                 return known
-    arn = target if isinstance(target, str) and target.startswith("arn:") else load_target(target).arn
+    arn: str | None
+    if isinstance(target, str) and target.startswith("arn:"):
+        name = arn = target
+    else:
+        loaded = load_target(target)
+        name, arn = loaded.name, loaded.arn
     if arn is None or not _ARN.fullmatch(arn):
         raise InputError(
-            f"The target {getattr(target, 'name', target)} is no Braket device. "
-            f"Give --target one of {', '.join(KNOWN_ARNS)}, or an ARN such as {KNOWN_ARNS['ionq-forte-1']}."
+            f"The target {name} is no Braket device. "
+            f"Give `target` one of {', '.join(KNOWN_ARNS)}, or an ARN such as {KNOWN_ARNS['ionq-forte-1']}."
         )
     return arn
 

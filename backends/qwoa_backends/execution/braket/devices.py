@@ -1,23 +1,27 @@
 """Devices as Braket describes them today."""
 
 import json
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from qwoa_backends.execution.braket.addresses import KNOWN_ARNS, REGIONS, SIMULATORS, short_name
 from qwoa_backends.execution.braket.failures import ServiceError, retrying
 from qwoa_backends.execution.braket.service import Json, Service
 from qwoa_backends.targets.capabilities import target_from_capabilities
 from qwoa_backends.targets.target import Target
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError, QwoaError
 
 _OTHERS = "`qwoa devices --live` lists the devices that are online."
 _DEBIAS = "braket.device_schema.error_mitigation.debias.Debias"
 
 
-@dataclass(frozen=True)
-class LiveDevice:
+@dataclass(frozen=True, repr=False)
+class LiveDevice(Displayed):
+    """A Braket device as it is today: its `target`, its `arn`, and its `status`, such as "ONLINE"."""
+
     target: Target
     """What to compile for. A managed simulator takes the `cx` gates."""
     arn: str
@@ -28,7 +32,11 @@ class LiveDevice:
     """US dollars, for a managed simulator."""
     debias_shots: int | None
     """The fewest shots in a debiased task, or None where there is no debiasing."""
-    reply: Json = field(repr=False)
+    reply: Json
+    """The part of GetDevice's reply that a capabilities file holds."""
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {"arn": self.arn, "status": self.status, "queue": self.queue}
 
 
 def open_device(service: Service, arn: str) -> LiveDevice:

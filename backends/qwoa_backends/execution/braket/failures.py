@@ -19,7 +19,7 @@ _BAD_CREDENTIALS = {
     "UnrecognizedClientException",
 }
 _BY_STATUS = {
-    400: ("the request was rejected", "`qwoa run --dry-run` shows a request in full."),
+    400: ("the request was rejected", "`Plan.requests` shows a request in full."),
     402: ("a quota or spending limit is used up", "Let other tasks finish, or raise the limit in the AWS console."),
     403: (
         "access is denied",

@@ -21,9 +21,9 @@ def decode_result(raw: bytes, where: str, program: Program, encoding: Encoding, 
             raise ValueError(f"it measures the qubits {measured}, and the circuit {list(round.measured_qubits)}")
         if rows := document.get("measurements"):
             return decode(program, encoding, round.registers, measured, _bits(rows, len(measured)))
-        odds = document.get("measurementProbabilities") or {}
-        bits = _bits([[int(digit) for digit in key] for key in odds], len(measured))
-        weights = np.array(list(odds.values()), dtype=float)
+        probabilities = document.get("measurementProbabilities") or {}
+        bits = _bits([[int(digit) for digit in key] for key in probabilities], len(measured))
+        weights = np.array(list(probabilities.values()), dtype=float)
         if not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
             raise ValueError("it holds neither shots nor sound probabilities")
         counted = (document.get("taskMetadata") or {}).get("numSuccessfulShots")

@@ -2,14 +2,16 @@
 
 import json
 import secrets
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from typing import Any
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.formats.export import emit
 from qwoa_backends.circuit.validation import size_warnings
 from qwoa_backends.compiler.pipeline import compile_program
-from qwoa_backends.execution.braket.addresses import DEFAULT_PREFIX, chosen_destination, device_arn
+from qwoa_backends.execution.braket.addresses import DEFAULT_PREFIX, chosen_destination, device_arn, short_name
 from qwoa_backends.execution.braket.catalogue import list_runs
 from qwoa_backends.execution.braket.devices import LiveDevice, open_device
 from qwoa_backends.execution.braket.failures import retrying
@@ -21,26 +23,37 @@ from qwoa_backends.execution.braket.store import RunFolder, runs_folder
 from qwoa_backends.execution.braket.tasks import request
 from qwoa_backends.execution.rounds import checked_budget
 from qwoa_backends.targets.loading import TargetLike
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Program
 from qwoa_compile.ir.storage import program_to_json
 from qwoa_compile.options import CircuitOptions
 from qwoa_compile.progress import Progress, silent
 
-_HOPELESS = 0.01
+_LOW_SUCCESS_PROBABILITY = 0.01
 _LIKELY_PROGRAM_BYTES = 5_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """A run that is compiled and priced. Nothing has been sent, created or written."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(Displayed):
+    """A run that is compiled and priced. Nothing has been sent, created or written until `submit`.
+
+    Attributes:
+        device: The device as Braket described it.
+        circuit: The first round's circuit.
+        record: What `submit` will store.
+    """
 
     device: LiveDevice
     circuit: CompiledCircuit
-    """The first round's."""
-    record: Record = field(repr=False)
-    _service: Service = field(repr=False)
-    _default_bucket: bool = field(repr=False)
+    record: Record
+    _service: Service
+    _default_bucket: bool
+
+    def _summary(self) -> Mapping[str, Any]:
+        record = self.record
+        sizes = {"shots": record.shots, "rounds": len(record.budget), "tasks": record.task_count}
+        return {"device": short_name(record.device), **sizes, "cost": self.cost}
 
     @property
     def cost(self) -> float:
@@ -60,12 +73,13 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
+        """What to weigh before paying."""
         record, success = self.record, self.record.rounds[0].size.success_probability
         warnings = size_warnings(self.circuit, record.budget[0][0])
         if len(emit(self.circuit, "braket")) > _LIKELY_PROGRAM_BYTES:
             warnings.append("The program may be too long: Braket is reported to take about 5 MB.")
-        if success is not None and success < _HOPELESS:
-            warnings.append("Hardly any shot will be free of errors. Try fewer layers, and --backend emulator first.")
+        if success is not None and success < _LOW_SUCCESS_PROBABILITY:
+            warnings.append("Hardly any shot will be free of errors. Try fewer layers, and `backend='emulator'` first.")
         if record.debias:
             warnings.append("It is not confirmed that IonQ debiases a verbatim circuit.")
         if self.device.minute_price is not None:
@@ -75,18 +89,24 @@ class Plan:
             )
         for other in list_runs():
             if not other.finished and other.record.device == record.device and other.id != record.id:
-                warnings.append(f"Run {other.id} on this device is unfinished. `qwoa results {other.id}` continues it.")
+                warnings.append(f"Run {other.id} on this device is unfinished. {other.resume_call} continues it.")
         return warnings
 
     def submit(self, *, max_cost: float) -> BraketRun:
         """Record the run and send its first round, if all rounds cost at most `max_cost` US dollars.
 
-        Submitting one plan again continues the same run.
+        This spends money. Submitting one plan again continues the same run.
+
+        Args:
+            max_cost: The most that all rounds may cost, in US dollars.
+
+        Returns:
+            The run, whose `result()` waits for the tasks and sends any later rounds.
         """
         if self.cost > (limit := checked_limit(max_cost)):
             raise InputError(
                 f"The run costs {dollars(self.cost)}, over the limit of {dollars(limit)}, so nothing was sent. "
-                "Raise --max-cost or take fewer shots."
+                "Raise `max_cost` or take fewer shots."
             )
         folder = RunFolder(runs_folder() / self.record.id)
         with folder.locked():
@@ -118,9 +138,22 @@ def plan_run(
 ) -> Plan:
     """Compile `program` for a Braket device as it is today, and price `shots` on it. This is free.
 
-    `target` is a built-in device's name, `sv1`, `dm1` or any device ARN. With more `rounds` than one, the shots are
-    shared among them and γ, t and β are updated in between. `s3` is `s3://bucket/prefix`, by default the Braket SDK's
-    own bucket. `command` is kept in the record, for reports.
+    Args:
+        program: What to run. Its angles must be numbers.
+        target: A built-in device's name, "sv1", "dm1", any device ARN, or a target that has an ARN.
+        options: The encoding, constructions and optimizer of every round. None takes the defaults.
+        shots: The samples to take, over all rounds.
+        rounds: With more than one, the shots are shared among them, and γ, t and β are updated in between.
+        cvar: The best share of a round's shots by which it is judged. None takes the mean score.
+        s3: Where Braket puts results, as "s3://bucket/prefix". None takes the Braket SDK's own bucket.
+        debias: Whether to use IonQ's debiasing, which needs many shots.
+        level: The optimisation level, as in `compile_program`.
+        seed: Seeds the compiler and the updates between rounds.
+        command: A command line to keep in the record, for reports.
+        progress: Called with a label, the work done and the work in all.
+
+    Returns:
+        The plan, with its `cost` and `warnings`. Its `submit()` sends it.
     """
     arn, destination = device_arn(target), chosen_destination(s3)
     allowances = checked_budget(program, shots, rounds, cvar)

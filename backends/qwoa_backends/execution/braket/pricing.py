@@ -23,14 +23,14 @@ def split_shots(shots: int, device: LiveDevice, debias: bool, rounds: int) -> li
     name, (low, high) = device.target.name, device.target.shots or (1, shots)
     if debias:
         if device.debias_shots is None:
-            raise InputError(f"{name} has no debiasing. Leave out --debias, or choose an IonQ device.")
+            raise InputError(f"{name} has no debiasing. Leave out `debias`, or choose an IonQ device.")
         low = max(low, device.debias_shots)
     tasks = -(-shots // high)
     if shots // tasks < low:
         fewer = ", or fewer rounds" if rounds > 1 else ""
         raise InputError(
             f"{name} takes {low:,} to {high:,} shots a task{' with debiasing' if debias else ''}, and one would have "
-            f"{shots // tasks:,}. Use --shots {low * tasks * rounds} or more{fewer}."
+            f"{shots // tasks:,}. Use `shots={low * tasks * rounds}` or more{fewer}."
         )
     return [(shots + place) // tasks for place in reversed(range(tasks))]
 

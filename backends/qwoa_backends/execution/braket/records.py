@@ -3,6 +3,7 @@
 import json
 import uuid
 from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -50,12 +51,19 @@ class CircuitSize:
     success_probability: float | None
 
 
+class Ramp(NamedTuple):
+    """A round's γ, t and β. It is stored as a list."""
+
+    gamma: float
+    t: float
+    beta: float
+
+
 @dataclass
 class Round:
     """One circuit, and the tasks that share its shots."""
 
-    ramp: tuple[float, float, float]
-    """γ, t and β."""
+    ramp: Ramp
     size: CircuitSize
     measured_qubits: tuple[int, ...]
     registers: tuple[tuple[int, ...], ...]
@@ -67,7 +75,7 @@ def round_of(circuit: CompiledCircuit, shots: list[int]) -> Round:
     gates = (circuit.one_qubit_gates, circuit.two_qubit_gates, circuit.two_qubit_depth, circuit.depth)
     size = CircuitSize(len(circuit.qubits), *gates, success_probability(circuit))
     tasks = [Task(count) for count in shots]
-    return Round((schedule.gamma, schedule.t, schedule.beta), size, circuit.qubits, circuit.registers, tasks)
+    return Round(Ramp(schedule.gamma, schedule.t, schedule.beta), size, circuit.qubits, circuit.registers, tasks)
 
 
 @dataclass
@@ -117,7 +125,10 @@ _READER = TypeAdapter(Record)
 
 
 def record_text(record: Record) -> str:
-    document = {"format": FORMAT, "format_version": FORMAT_VERSION} | asdict(record)
+    document: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION} | asdict(record)
+    # A record without the key reads as the default, so one that predates it is never rewritten on its account.
+    if record.options.optimizer == CircuitOptions.optimizer:
+        del document["options"]["optimizer"]
     return json.dumps(document, indent=1, default=lambda numpy_scalar: numpy_scalar.item()) + "\n"
 
 

@@ -1,20 +1,22 @@
 """A recorded run: following it to its end, and decoding what it has."""
 
 import json
-import shlex
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 from qwoa_backends.circuit.decoding import Samples, merge
-from qwoa_backends.execution.braket.courier import Courier
+from qwoa_backends.execution.braket.addresses import short_name
 from qwoa_backends.execution.braket.measurements import decode_result
 from qwoa_backends.execution.braket.records import ENDED, LOST, REFUSED, WITHDRAWN, Record, Round, Task
 from qwoa_backends.execution.braket.service import Service
 from qwoa_backends.execution.braket.store import RunFolder
+from qwoa_backends.execution.braket.sync import RecordSync
 from qwoa_backends.execution.rounds import Sampled, sample_in_rounds
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import QwoaError
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.ir.program import Program
@@ -22,35 +24,54 @@ from qwoa_compile.ir.storage import program_from_json
 
 _FIRST_PAUSE, _PAUSE_GROWTH, _LONGEST_PAUSE = 0.1, 1.3, 20.0
 # Polls in a row that may fail in a passing way. Each has had its own retries.
-_PATIENCE = 3
+_MAX_FAILED_POLLS = 3
 _FINAL = ("completed", "partial", "cancelled", "failed")
 
 
-def unheard(message: str) -> None:
-    """Where messages go that nobody asked for."""
+def ignore(message: str) -> None:
+    """The default for a callback that takes messages."""
 
 
-class BraketRun:
-    """A run under QWOA_HOME. It outlives the process that began it, and the problem file."""
+class BraketRun(Displayed):
+    """A run recorded under QWOA_HOME. It outlives the process that began it, and the problem file.
+
+    `Plan.submit`, `open_run` and `list_runs` give one. Its table has a row for each task, as last seen.
+
+    Args:
+        folder: Where the run is recorded.
+        service: The connection to AWS. None makes one when it is first needed.
+    """
 
     def __init__(self, folder: RunFolder, service: Service | None = None) -> None:
-        self.folder, self._courier = folder, Courier(folder, service)
+        self.folder, self._sync = folder, RecordSync(folder, service)
         self.warnings: list[str] = []
         """What the last call could not do, and why shots are missing."""
 
+    def _summary(self) -> Mapping[str, Any]:
+        record = self.record
+        terms = {"device": short_name(record.device), "shots": record.shots, "cost": record.cost}
+        return {"id": self.id, "status": self.status, **terms}
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        for place, round in enumerate(self.record.rounds):
+            for task in round.tasks:
+                yield {"round": place} | {name: getattr(task, name) for name in ("arn", "status", "shots", "reason")}
+
     @property
     def record(self) -> Record:
-        return self._courier.record
+        """All that is stored about the run, as last seen."""
+        return self._sync.record
 
     @property
     def id(self) -> str:
+        """The name that `open_run` takes."""
         return self.record.id
 
     @property
     def status(self) -> str:
         """As last seen. Until the run ends, it is that of the first open task, or unfetched, or between rounds."""
         tasks = self.record.tasks
-        for task in filter(self._courier.outstanding, tasks):
+        for task in filter(self._sync.outstanding, tasks):
             return "unfetched" if task.status in ENDED else task.status.lower()
         if self.record.rounds_due:
             return "between rounds"
@@ -60,16 +81,26 @@ class BraketRun:
 
     @property
     def finished(self) -> bool:
+        """Whether nothing is left to send or fetch."""
         return self.status in _FINAL
 
     @property
-    def way_back(self) -> str:
+    def resume_call(self) -> str:
+        """The call that carries the run on, as messages quote it."""
+        return f"`open_run({self.id!r}).result()`"
+
+    @property
+    def resume_advice(self) -> str:
+        """A sentence on how to come back to the run."""
         if self.record.cancelled:
-            return f"`qwoa results {self.id}` collects whatever still finishes."
-        return f"`qwoa results {self.id}` continues this run without paying twice, and --cancel ends it."
+            return f"{self.resume_call} collects whatever still finishes."
+        return f"{self.resume_call} continues this run without paying twice, and `BraketRun.cancel()` ends it."
+
+    way_back = resume_advice  # A released name.
 
     @cached_property
     def program(self) -> Program:
+        """The first round's program."""
         try:
             return program_from_json(json.loads(self.folder.read(self.folder.program)))
         except ValueError as error:
@@ -78,19 +109,24 @@ class BraketRun:
     def send(self) -> None:
         """Send what the latest round has not sent. This fails only if Braket then has no task of the run."""
         self.warnings = []
-        self._try(partial(self._courier.send, len(self.record.rounds) - 1))
+        self._try(partial(self._sync.send, len(self.record.rounds) - 1))
         self._explain_losses()
         if not any(task.arn for task in self.record.tasks):
             raise self._failure()
 
     def cancel(self) -> None:
         """Send nothing more, and ask Braket to stop the open tasks. One that has begun may finish and be billed."""
-        self.warnings = [f"It is too late to cancel {task.arn}." for task in self._courier.cancel()]
+        self.warnings = [f"It is too late to cancel {task.arn}." for task in self._sync.cancel()]
 
-    def result(self, *, wait: bool = True, notify: Callable[[str], None] = unheard) -> Sampled | None:
+    def result(self, *, wait: bool = True, notify: Callable[[str], None] = ignore) -> Sampled | None:
         """Carry the run on, and decode every result there is. A failed task is never sent again.
 
-        Without `wait` this looks once, and gives None if no result has come yet. `notify` hears of each change.
+        Args:
+            wait: Whether to poll until the run ends, sending any later rounds. Otherwise this looks once.
+            notify: Called with a line of text each time the tasks' status changes.
+
+        Returns:
+            The samples so far, or None if no result has come yet. `warnings` then says what is missing.
         """
         self.warnings = []
         record, whole = self.record, True
@@ -98,7 +134,7 @@ class BraketRun:
         def sample(place: int, trial: Program, shots: int) -> tuple[Program, Samples] | None:
             nonlocal whole
             if whole and place == len(self.record.rounds) and self.record.rounds_due:
-                self._try(partial(self._courier.add_round, place, trial))
+                self._try(partial(self._sync.add_round, place, trial))
             if place >= len(self.record.rounds):
                 return None
             self._follow(place, wait, notify)
@@ -106,8 +142,7 @@ class BraketRun:
             parts = [part for task in round.tasks if (part := self._decoded(round, task))]
             whole = len(parts) == len(round.tasks)
             # A replay on another release might propose other parameters than those that ran.
-            gamma, t, beta = round.ramp
-            ran = replace(trial, schedule=replace(trial.schedule, gamma=gamma, t=t, beta=beta))
+            ran = replace(trial, schedule=replace(trial.schedule, **round.ramp._asdict()))
             return (ran, merge(trial, parts)) if parts else None
 
         sampled = sample_in_rounds(self.program, sample, record.shots, len(record.budget), record.cvar, record.seed)
@@ -118,32 +153,32 @@ class BraketRun:
 
     def _follow(self, place: int, wait: bool, notify: Callable[[str], None]) -> None:
         def open_tasks() -> list[Task]:
-            return [task for task in self.record.rounds[place].tasks if self._courier.outstanding(task)]
+            return [task for task in self.record.rounds[place].tasks if self._sync.outstanding(task)]
 
         if any(task.arn is None for task in open_tasks()):
-            self._try(partial(self._courier.send, place))
-        pause, told, failures = _FIRST_PAUSE, "", Counter[str]()
+            self._try(partial(self._sync.send, place))
+        pause, last_line, failures = _FIRST_PAUSE, "", Counter[str]()
 
         def awaited() -> list[str]:
-            return [task.token for task in open_tasks() if task.arn and failures[task.token] < _PATIENCE]
+            return [task.token for task in open_tasks() if task.arn and failures[task.token] < _MAX_FAILED_POLLS]
 
         while tokens := awaited():
             for token in tokens:
                 try:
-                    self._courier.collect(token)
+                    self._sync.collect(token)
                     failures[token] = 0
                 except QwoaError as error:
-                    failures[token] += 1 if wait and getattr(error, "transient", False) else _PATIENCE
-                    if failures[token] >= _PATIENCE:
+                    failures[token] += 1 if wait and getattr(error, "transient", False) else _MAX_FAILED_POLLS
+                    if failures[token] >= _MAX_FAILED_POLLS:
                         self._warn(str(error))
-            if (news := self._news(place)) != told:
-                notify(told := news)
+            if (line := self._status_line(place)) != last_line:
+                notify(last_line := line)
             if not wait or not awaited():
                 return
             time.sleep(pause)
             pause = min(pause * _PAUSE_GROWTH, _LONGEST_PAUSE)
 
-    def _news(self, place: int) -> str:
+    def _status_line(self, place: int) -> str:
         tasks, rounds = self.record.rounds[place].tasks, len(self.record.budget)
         counts = Counter(task.status.lower() for task in tasks)
         states = ", ".join(f"{count} {status}" if len(tasks) > 1 else status for status, count in counts.items())
@@ -173,7 +208,7 @@ class BraketRun:
                 self._warn(f"Task {task.arn} {verb}{f': {task.reason}'.rstrip('.') if task.reason else ''}.")
         missing = record.shots - sum(task.shots for task in record.tasks if task.status == "COMPLETED")
         if missing and self.finished:
-            again = f"qwoa run {shlex.quote(str(self.folder.program))} --backend braket --target {record.device}"
+            again = f"plan_run(load({str(self.folder.program)!r}), {record.device!r}, shots={missing})"
             self._warn(
                 f"{missing:,} shots were not taken, and are never sent again unasked. `{again}` starts a new run."
             )
@@ -190,4 +225,4 @@ class BraketRun:
             self.warnings.append(message)
 
     def _failure(self) -> QwoaError:
-        return QwoaError(" ".join([*self.warnings, *([] if self.finished else [self.way_back])]))
+        return QwoaError(" ".join([*self.warnings, *([] if self.finished else [self.resume_advice])]))

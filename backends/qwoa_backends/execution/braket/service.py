@@ -46,7 +46,7 @@ class Service:
         return None
 
     def create_default_bucket(self) -> None:
-        with explained("create the default S3 bucket (--s3 names another)"):
+        with explained("create the default S3 bucket (`s3` names another)"):
             self._session.default_bucket()
 
     def device(self, arn: str) -> Json:

@@ -43,7 +43,7 @@ def send(
     def attempt() -> None:
         first = task.status == PLANNED
         try:
-            if not first and _adopt(service, record, task):
+            if not first and _recover_arn(service, record, task):
                 return
         except ServiceError as error:
             if error.transient or time.time() - (task.sent_at or 0) > _TOKEN_MEMORY:
@@ -63,7 +63,8 @@ def send(
     retrying(attempt)
 
 
-def _adopt(service: Service, record: Record, task: Task) -> bool:
+def _recover_arn(service: Service, record: Record, task: Task) -> bool:
+    """Whether Braket has the task after all, though its reply was lost. If so, its ARN is recorded."""
     if arn := service.find_task(record.device, _TOKEN_TAG, task.token):
         task.arn, task.status = arn, "CREATED"
     return arn is not None
@@ -94,7 +95,7 @@ def refresh(service: Service, record: Record, task: Task) -> None:
 def cancel(service: Service, record: Record, task: Task) -> bool:
     """Stop the task, or return False if it is too late. It is never sent from here."""
     if task.arn is None:
-        retrying(lambda: _adopt(service, record, task))
+        retrying(lambda: _recover_arn(service, record, task))
     if (arn := task.arn) and task.status not in ENDED:
         try:
             retrying(lambda: service.cancel_task(arn))

@@ -16,11 +16,11 @@ from qwoa_compile.errors import QwoaError
 from qwoa_compile.ir.program import Program
 
 
-class Courier:
+class RecordSync:
     """Each method locks the run, reads the record afresh, acts and saves it. None waits for a queue."""
 
     def __init__(self, folder: RunFolder, service: Service | None) -> None:
-        self.folder, self.record, self._given = folder, folder.load(), service
+        self.folder, self.record, self._given_service = folder, folder.load(), service
 
     def outstanding(self, task: Task) -> bool:
         return task.status not in ENDED or (task.status == "COMPLETED" and not self.folder.result(task).exists())
@@ -80,8 +80,8 @@ class Courier:
 
     @cached_property
     def _service(self) -> Service:
-        if self._given is not None:
-            return self._given
+        if self._given_service is not None:
+            return self._given_service
         service, owner = Service(self.record.region), self.record.account
         # Another account would find no task, and send a second.
         if owner and (account := service.account_if_known()) not in (owner, None):
