@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from qwoa_cli.flag_names import with_flags
 from qwoa_cli.options import AsJson, CircuitFlags, Seed, number_list
 from qwoa_cli.output import note, progress_bars
 from qwoa_cli.problem_flags import ProblemFlags
@@ -15,13 +16,15 @@ from qwoa_compile.errors import InputError
 from qwoa_compile.files import write_atomically
 from qwoa_compile.limits import MAX_SHOTS
 from qwoa_compile.options import CircuitOptions
-from qwoa_estimates.output.rendering import Format, format_of, render
+from qwoa_estimates.tables.rendering import Format, render
 
 if TYPE_CHECKING:
-    from qwoa_estimates.study import Study
-    from qwoa_estimates.sweeps import Compilation
+    from qwoa_estimates.sweeps.rows import Compilation
+    from qwoa_estimates.sweeps.study import Study
 
 _FAMILY_FLAGS = ("problem", "k", "align_cluster_means")
+_SUFFIXES: dict[str, Format] = {".txt": "text", ".md": "markdown", ".tex": "latex"}
+_SUFFIXES |= {".csv": "csv", ".json": "json", ".png": "png", ".svg": "svg"}
 
 
 def _option(panel: str, *flags: str, **settings: Any) -> Any:
@@ -69,17 +72,19 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Count qubits, gates and depth for a file, or for --problem at any --size, binary beside one-hot."""
-    from qwoa_backends import load_target
-    from qwoa_estimates.fault_tolerance import check_synthesis_error
-    from qwoa_estimates.sweeps import Compilation, variants
-    from qwoa_estimates.workers import Workers
+    import qwoa_backends  # Its names load on first use, so counting alone imports no compiler.
+    from qwoa_estimates.fault_tolerance.clifford_t import check_synthesis_error
+    from qwoa_estimates.sweeps.rows import Compilation, variants
+    from qwoa_estimates.sweeps.workers import Workers
 
     destinations = _destinations(output_flags, as_json)
     check_synthesis_error(output_flags.synthesis_error)
     options = variants(circuit_flags.options(), circuit_flags.encoding is None, compare)
-    target = load_target(device_flags.target) if device_flags.target else None
+    target = qwoa_backends.load_target(device_flags.target) if device_flags.target else None
     if device_flags.scheduler and not target:
         note("Note: nothing is compiled without --target, so the cluster is not used.")
+    if circuit_flags.optimizer != CircuitOptions.optimizer and not target:
+        note(f"Note: nothing is compiled without --target, so --optimizer {circuit_flags.optimizer} has no effect.")
     with progress_bars() as progress:
         workers = Workers(device_flags.jobs, device_flags.scheduler, progress=progress)
         compilation = Compilation(target, circuit_flags.level, seed, workers) if target else None
@@ -91,7 +96,9 @@ def command(
             # In `--size 4 8 16`, the later sizes arrive as arguments.
             family_flags = replace(family_flags, size=[*(family_flags.size or ()), *(files or ())])
             study = _of_family(family_flags, problem_flags, program_flags, options, compilation)
-    study = replace(study, target=target, shots=device_flags.shots, synthesis_error=output_flags.synthesis_error)
+    study = replace(
+        _with_flags(study), target=target, shots=device_flags.shots, synthesis_error=output_flags.synthesis_error
+    )
     for path, format in destinations:
         content = render(study, format, output_flags.details)
         if path == "-":
@@ -107,7 +114,20 @@ def _destinations(flags: OutputFlags, as_json: bool) -> list[tuple[str, Format]]
     shown: Format = flags.emit if flags.emit and (not paths or "-" in (flags.output or ())) else "text"
     if shown == "png" or (as_json and shown not in ("text", "json")):
         raise InputError(f"--emit {shown} needs a file here. Add -o FILE.")
-    return [*((path, flags.emit or format_of(path)) for path in paths), ("-", "json" if as_json else shown)]
+    return [*((path, flags.emit or _format_of(path)) for path in paths), ("-", "json" if as_json else shown)]
+
+
+def _format_of(path: str) -> Format:
+    if found := _SUFFIXES.get(PurePath(path).suffix.lower()):
+        return found
+    raise InputError(f"Cannot tell the format of {path}. End its name in {', '.join(_SUFFIXES)}, or add --emit.")
+
+
+def _with_flags(study: "Study") -> "Study":
+    """The study with the library's messages in the command line's terms."""
+    rows = [replace(row, error=row.error and with_flags(row.error)) for row in study.rows]
+    advice = [replace(a, verdict=with_flags(a.verdict), notes=tuple(map(with_flags, a.notes))) for a in study.advice]
+    return replace(study, rows=rows, advice=advice)
 
 
 def _of_files(
@@ -120,9 +140,9 @@ def _of_files(
     seed: int,
 ) -> "Study":
     from qwoa_compile.ir.program import Problem
-    from qwoa_estimates.counting import stand_in_sigma
-    from qwoa_estimates.study import Study
-    from qwoa_estimates.sweeps import sweep_programs
+    from qwoa_estimates.counts.counting import stand_in_sigma
+    from qwoa_estimates.sweeps.rows import sweep_programs
+    from qwoa_estimates.sweeps.study import Study
 
     programs, advice = [], []
     for file in files:
@@ -132,7 +152,7 @@ def _of_files(
         name, program = "standard input" if file == "-" else PurePath(file).name, given.program(source, seed, False)
         programs.append((name, program))
         if compilation and compilation.target.calibration and not no_advice:
-            from qwoa_estimates.advice import advise
+            from qwoa_estimates.sweeps.advice import advise
 
             untouched = (flags.gamma, flags.t, flags.beta, flags.sigma) == (None,) * 4 and not flags.no_tune
             tune = untouched and isinstance(source, Problem)
@@ -148,11 +168,11 @@ def _of_family(
     compilation: "Compilation | None",
 ) -> "Study":
     from qwoa_compile.ir.program import DEFAULT_LAYERS
-    from qwoa_estimates.families import Family
-    from qwoa_estimates.scaling import formulas_for
-    from qwoa_estimates.sizes import parse_sizes
-    from qwoa_estimates.study import Study
-    from qwoa_estimates.sweeps import distinct, sweep_family
+    from qwoa_estimates.families.family import Family
+    from qwoa_estimates.families.scaling import formulas_for
+    from qwoa_estimates.families.sizes import parse_sizes
+    from qwoa_estimates.sweeps.rows import distinct, sweep_family
+    from qwoa_estimates.sweeps.study import Study
 
     if problem_flags.problem is None:
         raise InputError("Give a FILE, or a family and its sizes, as in: qwoa estimate --problem qap --size 4..50")
@@ -166,4 +186,4 @@ def _of_family(
     rows = sweep_family(family, sizes, p, options, compilation, t=t, beta=beta)
     if sizes and not flags.formulas:
         return Study(rows, family)
-    return Study(rows, family, formulas_for(family, sizes, p, distinct(options, family.permutations), t, beta))
+    return Study(rows, family, formulas_for(family, sizes, p, distinct(options, family.space.factor_types), t, beta))

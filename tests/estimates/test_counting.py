@@ -7,8 +7,9 @@ import qwoa_compile as qc
 from qwoa_backends import compile_program
 from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.limits import MAX_GATES
-from qwoa_estimates import count, depth, fault_tolerant_cost
-from qwoa_estimates.counting import stand_in_sigma
+from qwoa_estimates import count, fault_tolerant_cost
+from qwoa_estimates.counts import depth
+from qwoa_estimates.counts.counting import stand_in_sigma
 from tests import instances
 
 

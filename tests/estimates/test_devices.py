@@ -7,8 +7,8 @@ from qwoa_backends import compile_program, load_target
 from qwoa_backends.circuit.compiled import Gate
 from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_estimates import Compilation, advise
-from qwoa_estimates.advice import shots_for
-from qwoa_estimates.devices import shot_seconds
+from qwoa_estimates.sweeps.advice import shots_for
+from qwoa_estimates.sweeps.devices import shot_seconds
 from tests import instances
 
 ION_TRAP = load_target("ionq-forte-enterprise")

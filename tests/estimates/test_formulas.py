@@ -16,10 +16,10 @@ from qwoa_compile.gates.plan import lower
 from qwoa_compile.gates.preparation.plan import converted_one_hot, direct_one_hot, preparation
 from qwoa_compile.ir.spaces import Permutations
 from qwoa_estimates import Family, count, estimate_family, formula
+from qwoa_estimates.families.instances import random_instance
 from qwoa_estimates.formulas import symbols as s
 from qwoa_estimates.formulas.order import leading_order, tidy
 from qwoa_estimates.formulas.preparations import CONSTRUCTIONS
-from qwoa_estimates.instances import random_instance
 
 STYLES = [
     {"encoding": encoding, "construction": construction}
@@ -159,10 +159,10 @@ def test_a_printed_formula_gives_the_count_under_sympy_itself():
 
 def test_leading_orders():
     n, k, m, p = s.n, s.k, s.m, s.p
-    assert leading_order(3 * n**2 * s.b - n**2 + s.H + s.q**2, True) == n**2 * sympy.log(n)
-    assert leading_order(n**3 - n**2 * s.b, True) == n**3
+    assert leading_order(3 * n**2 * s.b - n**2 + s.H + s.q**2, n) == n**2 * sympy.log(n)
+    assert leading_order(n**3 - n**2 * s.b, n) == n**3
     mixed = p * (2 * m * (k - 1) ** 2 + n * s.b) + n * k
-    assert leading_order(mixed, False) == p * m * k**2 + p * n * sympy.log(k) + n * k
+    assert leading_order(mixed) == p * m * k**2 + p * n * sympy.log(k) + n * k
 
 
 def test_a_fractional_count_is_an_error():

@@ -10,10 +10,10 @@ from PIL import Image
 
 import qwoa_compile as qc
 from qwoa_estimates import Family, Study, render, sweep_family, sweep_programs
-from qwoa_estimates.output.sheets import AtMost, Sheet
-from qwoa_estimates.output.writers import as_csv, as_latex, as_markdown, as_text
-from qwoa_estimates.scaling import formulas_for
-from qwoa_estimates.sweeps import BOTH_ENCODINGS
+from qwoa_estimates.families.scaling import formulas_for
+from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS
+from qwoa_estimates.tables.sheets import AtMost, Sheet
+from qwoa_estimates.tables.writers import as_csv, as_latex, as_markdown, as_text
 from tests import instances
 
 HOSTILE = "=a_$x^$ \\input{b} 5% & #~ | <i>[c](d) é漢\x1b[0m\n--"

@@ -6,10 +6,11 @@ from functools import partial
 import pytest
 
 import qwoa_compile as qc
-from qwoa_backends import compile_program
-from qwoa_backends.compiler import load_target, pipeline
-from qwoa_estimates import Compilation, Family, Workers, instances, sweep_family
-from qwoa_estimates.sizes import parse_sizes
+from qwoa_backends import compile_program, load_target
+from qwoa_backends.compiler import pipeline
+from qwoa_estimates import Compilation, Family, Workers, sweep_family
+from qwoa_estimates.families import instances
+from qwoa_estimates.families.sizes import parse_sizes
 
 
 def test_sizes():

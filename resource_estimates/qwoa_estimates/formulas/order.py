@@ -17,10 +17,13 @@ def tidy(expression: Any) -> sympy.Expr:
     )
 
 
-def leading_order(expression: Any, permutations: bool) -> sympy.Expr:
-    """The terms that no other outgrows, without their constants. Any positive power outgrows any logarithm."""
+def leading_order(expression: Any, values: sympy.Symbol = k) -> sympy.Expr:
+    """The terms that no other outgrows, without their constants. Any positive power outgrows any logarithm.
+
+    `values` is what k grows as, which on permutations is n.
+    """
     bound = sympy.sympify(expression).replace(sympy.Max, sympy.Add)
-    growth = {symbol: entry.growth.subs(k, n) if permutations else entry.growth for symbol, entry in LEGEND.items()}
+    growth = {symbol: entry.growth.subs(k, values) for symbol, entry in LEGEND.items()}
     grown = (sympy.expand(term.xreplace(growth)) for term in sympy.Add.make_args(sympy.expand(bound)))
     terms = {term.as_coeff_Mul()[1] for part in grown for term in sympy.Add.make_args(part) if term != 0}
     return sympy.Add(*(term for term in terms if not any(_outgrows(other, term) for other in terms - {term})))

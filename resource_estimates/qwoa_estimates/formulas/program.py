@@ -1,30 +1,49 @@
 """The formula for a whole program."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import sympy
 
+from qwoa_compile.display import Displayed
 from qwoa_compile.gates.elements.counts import CLIFFORD, Counts
 from qwoa_compile.options import CircuitOptions
-from qwoa_estimates.estimates import Logical
-from qwoa_estimates.formulas import mixers, preparations, registers
+from qwoa_estimates.counts.estimates import Logical
 from qwoa_estimates.formulas.case import Case, Cost, largest
-from qwoa_estimates.formulas.symbols import K_1, K, Values, b, f, g, g_t, h, k, n, o, p, p_w, q, r, z
+from qwoa_estimates.formulas.spaces import PERMUTATIONS, SpaceFormulas
+from qwoa_estimates.formulas.symbols import Values, b, f, g, g_t, h, k, n, o, p, q, r, z
 
 Phase = Callable[[Case, bool], Cost]
 _OF_K = (b, q, f, h, z, o, g, g_t)
 
 
-@dataclass(frozen=True)
-class Formula:
-    """`costs` holds sympy expressions. They are exact, but for the depth bounds, wherever the `conditions` hold."""
+@dataclass(frozen=True, repr=False)
+class Formula(Displayed):
+    """Closed forms for a family's costs. Its table has a row of expressions for each stage.
+
+    Attributes:
+        costs: Sympy expressions. They are exact, but for the depth bounds, wherever the `conditions` hold.
+        conditions: Relations between the symbols, each with its wording.
+        pinned: The symbols whose values the conditions fix.
+        space: The space of solutions.
+    """
 
     costs: Logical
     conditions: Mapping[sympy.Basic, str]
     pinned: Mapping[sympy.Symbol, int]
-    permutations: bool
+    space: SpaceFormulas
+
+    @property
+    def permutations(self) -> bool:
+        """Whether the solutions are the permutations of n."""
+        return self.space is PERMUTATIONS
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {"qubits": self.costs.qubits, "where": self.where}
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        return self.costs._rows()
 
     @property
     def where(self) -> str:
@@ -33,28 +52,45 @@ class Formula:
         shown = [symbol for symbol in self.pinned if symbol != b or k not in fixed]
         words = ["a layer takes one Trotter step" if s == r else f"{s} = {self.pinned[s]}" for s in shown]
         words += [text for condition, text in self.conditions.items() if text and not condition.free_symbols <= fixed]
-        return ", ".join(dict.fromkeys(text.replace("k ", "n ") if self.permutations else text for text in words))
+        return ", ".join(dict.fromkeys(text.replace("k ", f"{self.space.values} ") for text in words))
 
     def holds(self, at: Values) -> bool:
+        """Test the conditions.
+
+        Args:
+            at: The symbols' values.
+
+        Returns:
+            Whether the formulas are exact there.
+        """
         return all(at.of(condition) for condition in self.conditions)
 
     def evaluate(self, at: Values) -> Logical:
+        """Put numbers into the formulas.
+
+        Args:
+            at: The symbols' values, which must meet the conditions.
+
+        Returns:
+            The costs in whole numbers.
+        """
         return _mapped(self.costs, at.whole)
 
 
-def program_formula(phase: Phase, permutations: bool, options: CircuitOptions, at: Values) -> Formula:
-    """The formula that holds at the sizes `at`."""
+def program_formula(phase: Phase, space: SpaceFormulas, options: CircuitOptions, at: Values) -> Formula:
+    """The formula that holds at the sizes `at`: the preparation, then p phases and p walks.
+
+    Each stage returns its ancillas to zero, so the program needs only as many as its most demanding stage.
+    """
     case, one_hot, paper = Case(at), options.encoding == "one-hot", options.construction == "paper"
     layer = first = every = Cost(Counts())
-    size = n if permutations else k
+    size = space.values
     if alone := case.holds(size < 2, f"{size} = 1"):
         start = Cost((CLIFFORD if one_hot else Counts()).in_rounds(n))
-    elif permutations:
-        start = preparations.preparation(case, one_hot, paper)
     else:
-        start = Cost(registers.superposition(case, one_hot, paper).in_rounds(n))
+        start = space.preparation(case, one_hot, paper)
     if not alone and case.holds(p > 0, "", "p = 0"):
-        layer, (first, every) = phase(case, one_hot), _mixers(case, permutations, options)
+        layer, (first, every) = phase(case, one_hot), space.mixers(case, options)
 
     needs = {sympy.sympify(cost.ancillas) for cost in (start, layer, every)} - {sympy.S.Zero}
     costs = Logical(
@@ -70,24 +106,14 @@ def program_formula(phase: Phase, permutations: bool, options: CircuitOptions, a
     known: dict[sympy.Symbol, Any] = {symbol: sympy.Integer(value) for symbol, value in case.pinned.items()}
     if k in known or size in known:
         known |= {symbol: sympy.Integer(at[symbol]) for symbol in (k, size, *_OF_K)}
-    elif permutations:
-        known[k] = n
+    else:
+        known[k] = size
     return Formula(
         _mapped(costs, lambda part: _substituted(sympy.sympify(part), known)),
         case.conditions,
         case.pinned,
-        permutations,
+        space,
     )
-
-
-def _mixers(case: Case, permutations: bool, options: CircuitOptions) -> tuple[Cost, Cost]:
-    """The first layer's, and all of them."""
-    if permutations and options.mixer == "lcu" and case.holds(n > 2, "n > 2"):
-        layers = p if case.holds(sympy.Eq(p_w, p), "", "some layer has degree 0") else p_w
-        moves = case.holds(K_1 > 0, "", "the first layer has degree 0")
-        return mixers.lcu(options, 1, K_1) if moves else Cost(Counts()), mixers.lcu(options, layers, K)
-    first = mixers.trotter(case, options) if permutations else mixers.hamming(case, options)
-    return first, Cost(first.counts * p, first.ancillas)
 
 
 def _substituted(expression: sympy.Expr, known: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:

@@ -5,14 +5,14 @@ from dataclasses import replace
 from matplotlib.figure import Figure
 
 from qwoa_compile.options import CircuitOptions
-from qwoa_estimates.families import Family
-from qwoa_estimates.output.formulas import choices, order_and_form, symbol_sheet
-from qwoa_estimates.output.plots import cost_plot
-from qwoa_estimates.output.sheets import Cell, Math, Sheet
-from qwoa_estimates.output.tables import totals
-from qwoa_estimates.scaling import formulas_for
-from qwoa_estimates.study import Study
-from qwoa_estimates.sweeps import BOTH_ENCODINGS, sweep_family
+from qwoa_estimates.families.family import Family
+from qwoa_estimates.families.scaling import formulas_for
+from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, sweep_family
+from qwoa_estimates.sweeps.study import Study
+from qwoa_estimates.tables.formulas import choices, order_and_form, symbol_sheet
+from qwoa_estimates.tables.plots import cost_plot
+from qwoa_estimates.tables.sheets import Cell, Math, Sheet
+from qwoa_estimates.tables.study_sheets import totals
 
 _LAYERS = 10
 _SIZES = (4, 8, 16, 32, 64, 128, 256, 512, 1024)

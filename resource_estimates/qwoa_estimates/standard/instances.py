@@ -6,12 +6,11 @@ from pathlib import Path
 from qwoa_compile.ir.program import Problem, Program, make_program
 from qwoa_compile.options import CircuitOptions
 from qwoa_compile.readers.loading import load
-from qwoa_estimates.estimates import Estimate
-from qwoa_estimates.families import Family
-from qwoa_estimates.output.records import figures
-from qwoa_estimates.output.sheets import Cell, Sheet
-from qwoa_estimates.output.tables import BOUND_NOTE, depth_cell
-from qwoa_estimates.sweeps import sweep_family, sweep_programs, variants
+from qwoa_estimates.counts.estimates import Estimate, figures
+from qwoa_estimates.families.family import Family
+from qwoa_estimates.sweeps.rows import sweep_family, sweep_programs, variants
+from qwoa_estimates.tables.sheets import Cell, Sheet
+from qwoa_estimates.tables.study_sheets import BOUND_NOTE, depth_cell
 
 # name: (example, then the paper's p, γ, t and β)
 _PUBLISHED = {

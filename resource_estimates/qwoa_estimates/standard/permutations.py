@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from qwoa_estimates.formulas.order import leading_order, tidy
 from qwoa_estimates.formulas.preparations import CONSTRUCTIONS
 from qwoa_estimates.formulas.symbols import Values, k, n
-from qwoa_estimates.output.formulas import symbol_sheet
-from qwoa_estimates.output.plots import draw_curves
-from qwoa_estimates.output.sheets import Cell, Math, Sheet
+from qwoa_estimates.tables.formulas import symbol_sheet
+from qwoa_estimates.tables.plots import draw_curves
+from qwoa_estimates.tables.sheets import Cell, Math, Sheet
 
 _SIZES = range(2, 1025)
 _LISTED = (*range(2, 13), 16, 20, 32, 50, 64, 100, 256, 1000)
@@ -34,7 +34,7 @@ def permutation_costs() -> tuple[list[Sheet], Figure]:
     counts: list[list[Cell]] = [[size, *(by_size[size] for by_size in gates.values())] for size in _LISTED]
     forms: list[list[Cell]] = []
     for name, cost in costs.items():
-        order, form = Math(leading_order(cost.counts.two_qubit, True), order=True), Math(tidy(cost.counts.two_qubit))
+        order, form = Math(leading_order(cost.counts.two_qubit, n), order=True), Math(tidy(cost.counts.two_qubit))
         forms.append([name, Math(tidy(cost.ancillas)), order, fitted_exponent(gates[name]), form])
     crossings: list[list[Cell]] = [[a, b, cheaper_from(gates[a], gates[b])] for a, b in _RIVALS]
     title = "CX gates to prepare all permutations of n (formula)"

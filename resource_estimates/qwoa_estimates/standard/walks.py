@@ -5,12 +5,12 @@ from itertools import product
 from matplotlib.figure import Figure
 
 from qwoa_compile.options import CircuitOptions
-from qwoa_estimates.estimates import Logical
-from qwoa_estimates.families import Family
-from qwoa_estimates.output.plots import draw_curves
-from qwoa_estimates.output.sheets import Cell, Sheet
-from qwoa_estimates.scaling import estimate_family
-from qwoa_estimates.sweeps import variants
+from qwoa_estimates.counts.estimates import Logical
+from qwoa_estimates.families.family import Family
+from qwoa_estimates.families.scaling import estimate_family
+from qwoa_estimates.sweeps.rows import variants
+from qwoa_estimates.tables.plots import draw_curves
+from qwoa_estimates.tables.sheets import Cell, Sheet
 
 _VALUES = range(2, 33)
 

@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 from qwoa_compile.errors import InputError
 from qwoa_compile.files import write_atomically
 from qwoa_compile.progress import Progress, silent
-from qwoa_estimates.output import records, tables
-from qwoa_estimates.output.plots import image
-from qwoa_estimates.output.sheets import Sheet
-from qwoa_estimates.output.writers import as_csv, as_latex, as_markdown, markdown_body
 from qwoa_estimates.standard.families import closed_forms, scaling
 from qwoa_estimates.standard.instances import headline, paper_rows
 from qwoa_estimates.standard.permutations import permutation_costs
 from qwoa_estimates.standard.walks import walk_costs
-from qwoa_estimates.study import Study
+from qwoa_estimates.sweeps.study import Study
+from qwoa_estimates.tables import records, study_sheets
+from qwoa_estimates.tables.plots import image
+from qwoa_estimates.tables.sheets import Sheet
+from qwoa_estimates.tables.writers import as_csv, as_latex, as_markdown, markdown_body
 
 _README = """\
 # Resource estimates
@@ -78,7 +78,7 @@ def _parts(examples: Mapping[str, Path]) -> Iterator[Mapping[str, str | Figure]]
     paper = Study(paper_rows(examples))
     summary = headline(paper.rows)
     yield {
-        **_tables("paper-instances", [tables.totals(paper), tables.fault_tolerance(paper)]),
+        **_tables("paper-instances", [study_sheets.totals(paper), study_sheets.fault_tolerance(paper)]),
         "paper-instances.csv": _study_csv([paper]),
         "headline.md": markdown_body(summary),
         "headline.tex": as_latex([summary]),

@@ -7,19 +7,33 @@ import numpy as np
 
 from qwoa_compile.gates.elements.counts import Counts, total
 from qwoa_compile.gates.plan import Lowered, lower
-from qwoa_compile.ir.program import Problem, Program
+from qwoa_compile.ir.program import Problem, Program, require_program
 from qwoa_compile.ir.schedule import is_symbolic
 from qwoa_compile.ir.statistics import sampled_values
 from qwoa_compile.options import CircuitOptions
-from qwoa_estimates.depth import DepthMeter, is_cheap_to_measure
-from qwoa_estimates.estimates import Estimate, Logical, Subject
+from qwoa_estimates.counts.depth import DepthMeter, is_cheap_to_measure
+from qwoa_estimates.counts.estimates import Estimate, Logical, Subject, chosen_mixer, factor_types
 
 
 def count(program: Program, options: CircuitOptions | None = None, name: str = "") -> Estimate:
-    """The qubits and gates of the `-O 0` circuit, exactly. Depths are exact too where that takes only seconds."""
+    """Count the qubits and gates of a program's unoptimised circuit, exactly and without building it.
+
+    The circuit is that of `level=0`, in one-qubit gates and all-to-all CX.
+
+    Args:
+        program: The instance and its layers, from `make_program`.
+        options: The encoding, constructions and mixer. None takes the defaults.
+        name: The row's label in tables. By default it is the kind of problem.
+
+    Returns:
+        The estimate, whose `logical` holds the counts by stage. Depths are exact where that takes only seconds, and
+        otherwise upper bounds.
+    """
+    require_program(program, "count")
     lowered = lower(program, options)
+    subject = subject_of(program, lowered.options, name)
     times = [t for _, t in program.layers()]
-    has_error = program.space.permutations and not any(map(is_symbolic, times))
+    has_error = subject.mixer is not None and not any(map(is_symbolic, times))
     logical = Logical(
         "counted",
         lowered.register_qubits,
@@ -33,12 +47,13 @@ def count(program: Program, options: CircuitOptions | None = None, name: str = "
     )
     if is_cheap_to_measure(lowered):
         logical = _with_exact_depths(logical, lowered)
-    return Estimate(subject_of(program, lowered.options, name), logical)
+    return Estimate(subject, logical)
 
 
 def subject_of(program: Program, options: CircuitOptions, name: str = "") -> Subject:
     space, kind = program.space, program.problem.about.kind
-    return Subject(name or kind, kind, space.n, space.k, program.schedule.p, space.permutations, options)
+    mixer = chosen_mixer(options, factor_types(space))
+    return Subject(name or kind, kind, space.n, space.k, program.schedule.p, type(space), options, mixer)
 
 
 def stand_in_sigma(source: Problem | Program, penalty: Sequence[float] | None = None) -> float | None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.mixers.lcu import LcuMixer
@@ -11,17 +12,19 @@ from qwoa_compile.ir.program import DEFAULT_LAYERS
 from qwoa_compile.ir.schedule import Schedule, default_parameters
 from qwoa_compile.ir.spaces import Permutations
 from qwoa_compile.limits import MAX_VALUES
-from qwoa_compile.options import CircuitOptions, approximate_mixer
-from qwoa_estimates.estimates import Estimate, Subject
-from qwoa_estimates.families import Family
+from qwoa_compile.options import CircuitOptions
+from qwoa_estimates.counts.estimates import Estimate, Subject, chosen_mixer
+from qwoa_estimates.families.family import Family
 from qwoa_estimates.formulas import symbols as s
 from qwoa_estimates.formulas.program import Formula, Phase, program_formula
+from qwoa_estimates.formulas.spaces import INTEGERS, PERMUTATIONS, SpaceFormulas
+from qwoa_estimates.scalars import python_number
 
 _LARGE = 1000
 _PLAIN_K = 21
 """A number of values for which no block has a short cut."""
 # Writing a formula costs more than checking that a known one holds, and a sweep meets only a few.
-_known: dict[tuple[Phase, bool, CircuitOptions], list[Formula]] = defaultdict(list)
+_known: dict[tuple[Phase, SpaceFormulas, CircuitOptions], list[Formula]] = defaultdict(list)
 
 
 def estimate_family(
@@ -33,9 +36,19 @@ def estimate_family(
     t: float | None = None,
     beta: float | None = None,
 ) -> Estimate:
-    """The counts of `count` for an instance that meets `family.assumption`, with upper bounds for the depths.
+    """Estimate a typical instance of any size from formulas, without building it.
 
-    The walk times, from `t` and `beta`, matter for the lcu mixer's degree and the Trotter error alone.
+    Args:
+        family: The kind of instance.
+        n: The number of variables, up to 10⁹.
+        p: The number of layers.
+        options: The encoding, constructions and mixer. None takes the defaults.
+        t: The first layer's walk time, which sets only the lcu mixer's degree and the Trotter error. None takes the
+            default of `make_program`.
+        beta: The ratio of the last layer's walk time to the first's, with the same effect and default.
+
+    Returns:
+        What `count` gives for an instance that meets `family.assumption`, with upper bounds for the depths.
     """
     options = options or CircuitOptions()
     at, error = _sizes(family, n, p, options, t, beta)
@@ -44,7 +57,17 @@ def estimate_family(
 
 
 def formula(family: Family, n: int, p: int = DEFAULT_LAYERS, options: CircuitOptions | None = None) -> Formula:
-    """The sympy expressions behind `estimate_family`, with the conditions under which they hold for other sizes."""
+    """Give the closed forms behind `estimate_family`.
+
+    Args:
+        family: The kind of instance.
+        n: A number of variables. The constructions are those chosen at this size, but n stays a symbol.
+        p: A number of layers, which likewise stays a symbol.
+        options: The encoding, constructions and mixer. None takes the defaults.
+
+    Returns:
+        Sympy expressions for every count, with the conditions under which they hold at other sizes.
+    """
     return formulas_for(family, [n], p, [options or CircuitOptions()])[0][1]
 
 
@@ -60,7 +83,7 @@ def formulas_for(
     if not sizes and family.takes_k and family.k is None:
         family = replace(family, k=_PLAIN_K)
     found = [
-        (each, _formula(family, each, _sizes(family, n, p, each, t, beta)[0]))
+        (each, _formula(family, each, _sizes(family, n, p, each, t, beta).values))
         for each in options
         for n in sizes or [_LARGE]
     ]
@@ -68,32 +91,48 @@ def formulas_for(
 
 
 def family_subject(family: Family, n: int, p: int, options: CircuitOptions) -> Subject:
-    return Subject(family.name, family.problem, n, family.values_a_variable(n), p, family.permutations, options)
+    n, p, mixer = python_number(n), python_number(p), chosen_mixer(options, family.space.factor_types)
+    k = family.values_a_variable(n)
+    return Subject(family.name, family.problem, n, k, p, family.space.space_type, options, mixer)
 
 
 def _formula(family: Family, options: CircuitOptions, at: s.Values) -> Formula:
-    known = _known[family.phase, family.permutations, options]
+    known = _known[family.phase, family.space, options]
     found = next((candidate for candidate in known if candidate.holds(at)), None)
     if found is None:
-        known.append(found := program_formula(family.phase, family.permutations, options, at))
+        known.append(found := program_formula(family.phase, family.space, options, at))
     return found
 
 
-def _sizes(
-    family: Family, n: int, p: int, options: CircuitOptions, t: float | None, beta: float | None
-) -> tuple[s.Values, float | None]:
-    """The symbols' values, and the mixer's error bound."""
+class _Sizes(NamedTuple):
+    values: s.Values
+    mixer_error: float | None
+
+
+def _sizes(family: Family, n: int, p: int, options: CircuitOptions, t: float | None, beta: float | None) -> _Sizes:
+    n, p, t, beta = map(python_number, (n, p, t, beta))
     at, schedule = family.sizes(n), _schedule(n, p, t, beta)
     at.update({s.p: p, s.r: options.trotter_steps})
-    if not family.permutations:
-        return at, None
+    return _WALK_SIZES[family.space](at, schedule, options)
+
+
+def _exact_walk(at: s.Values, schedule: Schedule, options: CircuitOptions) -> _Sizes:
+    return _Sizes(at, None)
+
+
+def _transposition_walk(at: s.Values, schedule: Schedule, options: CircuitOptions) -> _Sizes:
+    """The walk times set the lcu mixer's degrees, and either mixer's error."""
+    n, p = at[s.n], at[s.p]
     times = [time for _, time in schedule.layers()]
     mixer: Mixer = TrotterMixer(n, Encoding(options.encoding, n), options)
-    if p and approximate_mixer(options, n, permutations=True) == "lcu":
+    if p and options.approximate_mixer(Permutations(min(n, MAX_VALUES))) == "lcu":
         mixer = LcuMixer(n, mixer.encoding, options, p)
         degrees = [mixer.degree(time) for time in times]
         at.update({s.K: sum(degrees), s.K_1: degrees[0], s.p_w: sum(map(bool, degrees))})
-    return at, mixer.error_bound(times)
+    return _Sizes(at, mixer.error_bound(times))
+
+
+_WALK_SIZES = {INTEGERS: _exact_walk, PERMUTATIONS: _transposition_walk}
 
 
 def _schedule(n: int, p: int, t: float | None, beta: float | None) -> Schedule:

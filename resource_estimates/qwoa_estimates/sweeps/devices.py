@@ -5,10 +5,10 @@ from collections import defaultdict
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_backends.circuit.validation import size_warnings
-from qwoa_estimates.estimates import Compiled
+from qwoa_estimates.counts.estimates import Compiled
 
 
-def figures(circuit: CompiledCircuit) -> Compiled:
+def compiled_figures(circuit: CompiledCircuit) -> Compiled:
     return Compiled(
         len(circuit.qubits),
         circuit.one_qubit_gates,

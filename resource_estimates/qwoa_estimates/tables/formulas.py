@@ -6,12 +6,13 @@ from typing import Any
 import sympy
 
 from qwoa_compile.options import CircuitOptions
+from qwoa_estimates.counts.estimates import chosen_mixer, gates
 from qwoa_estimates.formulas.order import leading_order, tidy
 from qwoa_estimates.formulas.program import Formula
+from qwoa_estimates.formulas.spaces import PERMUTATIONS
 from qwoa_estimates.formulas.symbols import LEGEND, b, k
-from qwoa_estimates.output.records import gates
-from qwoa_estimates.output.sheets import Cell, Math, Sheet
-from qwoa_estimates.study import Study
+from qwoa_estimates.sweeps.study import Study
+from qwoa_estimates.tables.sheets import Cell, Math, Sheet
 
 _QUANTITIES = {
     "two_qubit_gates": "2q gates",
@@ -38,7 +39,7 @@ def formula_sheets(study: Study) -> list[Sheet]:
         "Phase and mixer are for one layer. Stages that cost nothing are left out.",
         f"The formulas assume that {study.family.assumption}.",
     ]
-    notes += ["On permutations, k = n."] * study.family.permutations
+    notes += ["On permutations, k = n."] * (study.family.space is PERMUTATIONS)
     shown = [cell for sheet in found for line in sheet.rows for cell in line if isinstance(cell, Math)]
     return [*found, symbol_sheet(shown, notes)]
 
@@ -47,7 +48,7 @@ def formula_records(study: Study) -> list[dict[str, Any]]:
     found = []
     for options, formula in study.formulas:
         case = {"encoding": options.encoding, "construction": options.construction, "where": formula.where}
-        mixer = {"mixer": options.mixer if formula.permutations else None}
+        mixer = {"mixer": chosen_mixer(options, formula.space.factor_types)}
         for quantity, stage, expression in _entries(formula):
             order, form = order_and_form(expression, formula)
             texts = {"expression": str(form.expression), "latex": form.latex(), "order": order.text()}
@@ -59,12 +60,12 @@ def formula_records(study: Study) -> list[dict[str, Any]]:
 
 
 def choices(options: CircuitOptions, formula: Formula) -> str:
-    mixer = f", {options.mixer} mixer" if formula.permutations else ""
+    mixer = f", {options.mixer} mixer" if chosen_mixer(options, formula.space.factor_types) else ""
     return f"{options.encoding}, {options.construction} construction{mixer}"
 
 
 def order_and_form(expression: Any, formula: Formula) -> tuple[Math, Math]:
-    return Math(leading_order(expression, formula.permutations), order=True), Math(tidy(expression))
+    return Math(leading_order(expression, formula.space.values), order=True), Math(tidy(expression))
 
 
 def legend(study: Study) -> dict[str, str]:

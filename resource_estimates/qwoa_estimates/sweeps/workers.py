@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from qwoa_compile.errors import InputError, QwoaError
 from qwoa_compile.progress import Progress, silent
+from qwoa_estimates.scalars import use_python_numbers
 
 T = TypeVar("T")
 # Starting a process takes about as long as compiling two small circuits.
@@ -25,10 +26,14 @@ class Outcome(Generic[T]):
 
 @dataclass(frozen=True)
 class Workers:
-    """Where cells run: on an `executor`, on the Dask cluster at `scheduler`, or in `jobs` local processes.
+    """Where the cells of a sweep run. A cell is one compilation, or one number of layers for `advise`.
 
-    `jobs=None` takes one process a core, unless the cells are few. As with any process pool, a script must then keep
-    its work under `if __name__ == "__main__"`.
+    Args:
+        jobs: The number of local processes. 1 stays in this one, and None takes one a core unless the cells are few.
+            As with any process pool, a script must then keep its work under `if __name__ == "__main__"`.
+        scheduler: The address of a Dask cluster to use in place of local processes.
+        executor: A `concurrent.futures` executor to use in place of either.
+        progress: Called with a label, the cells done and the cells in all.
     """
 
     jobs: int | None = 1
@@ -36,8 +41,19 @@ class Workers:
     executor: Executor | None = None
     progress: Progress = silent
 
+    def __post_init__(self) -> None:
+        use_python_numbers(self, "jobs")
+
     def run(self, label: str, cells: Sequence[Callable[[], T]]) -> list[Outcome[T]]:
-        """Each cell's result or error, in order. Cells must pickle."""
+        """Call every cell.
+
+        Args:
+            label: What `progress` is told the work is.
+            cells: Functions of no arguments. They must pickle, unless they stay in this process.
+
+        Returns:
+            Each cell's `value` or `error`, in order.
+        """
         done: dict[int, Outcome[T]] = {}
         if cells:
             self.progress(label, 0, len(cells))
@@ -74,7 +90,7 @@ def attempt(cell: Callable[[], T]) -> Outcome[T]:
 
 def _message(error: BaseException) -> str:
     if isinstance(error, MemoryError | BrokenExecutor):
-        return "The worker ran out of memory or was killed. Try a smaller instance, or fewer --jobs."
+        return "The worker ran out of memory or was killed. Try a smaller instance, or fewer `jobs`."
     return str(error) if isinstance(error, QwoaError) else f"Unexpected {type(error).__name__}: {error}"
 
 
@@ -112,7 +128,7 @@ def _cluster(address: str) -> Iterator[Executor]:
         from distributed import Client
         from distributed.comm import resolve_address
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it with: pip install 'qwoa-compile[dask]'") from None
+        raise InputError("`scheduler` needs Dask. Install it with: pip install 'qwoa-compile[dask]'") from None
     try:
         resolve_address(address)  # A client given a malformed address hangs, then prints a traceback.
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

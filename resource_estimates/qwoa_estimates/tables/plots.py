@@ -11,10 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 from PIL import Image
 
-from qwoa_estimates.estimates import Estimate
-from qwoa_estimates.output.records import figures
-from qwoa_estimates.output.sheets import plain
-from qwoa_estimates.output.tables import Labels
+from qwoa_estimates.counts.estimates import Estimate, figures
+from qwoa_estimates.tables.sheets import plain
+from qwoa_estimates.tables.study_sheets import Labels
 
 _PANELS = {"qubits": "Qubits", "two_qubit_gates": "Two-qubit gates", "depth": "Depth"}
 _BINARY, _ONE_HOT = "#0072b2", "#d55e00"
@@ -88,7 +87,9 @@ def _is_sweep(rows: Sequence[Estimate]) -> bool:
 
 
 def _curves(axes: Axes, rows: Sequence[Estimate], key: str, label: str) -> None:
-    choices = [choice for choice in Labels(rows).headers if choice in ("encoding", "construction", "mixer")]
+    choices = [
+        choice for choice in Labels(rows).headers if choice in ("encoding", "construction", "mixer", "optimizer")
+    ]
     mixed = len({row.kind for row in rows}) > 1
     curves: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.subject.n):

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from qwoa_estimates.output.sheets import Cell, Math, Sheet, plain
+from qwoa_estimates.tables.sheets import Cell, Math, Sheet, plain
 
 _WIDTH = 100
 _LATEX_ROWS = 36

@@ -6,7 +6,7 @@ import qwoa_compile as qc
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.problems.graphs import independent_set_of_edges, maxcut_of_edges
 from qwoa_compile.problems.quadratic import quadratic_model
-from qwoa_estimates.families import Family
+from qwoa_estimates.families.family import Family
 
 
 def random_instance(family: Family, n: int, seed: int = 0) -> Problem:

@@ -7,23 +7,39 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.ir.program import Program, make_program
+from qwoa_compile.ir.program import Program, make_program, require_program
 from qwoa_compile.limits import MAX_GATES, check_limit
 from qwoa_compile.options import CircuitOptions
-from qwoa_estimates.counting import count, subject_of
-from qwoa_estimates.estimates import Compiled, Estimate, Subject
-from qwoa_estimates.workers import Workers, attempt
+from qwoa_estimates.counts.counting import count, subject_of
+from qwoa_estimates.counts.estimates import (
+    Compiled,
+    Estimate,
+    Estimates,
+    FactorTypes,
+    Subject,
+    chosen_mixer,
+    factor_types,
+)
+from qwoa_estimates.scalars import python_number, use_python_numbers
+from qwoa_estimates.sweeps.workers import Workers, attempt
 
 if TYPE_CHECKING:
     from qwoa_backends.targets.target import Target
-    from qwoa_estimates.families import Family
+    from qwoa_estimates.families.family import Family
 
 BOTH_ENCODINGS = (CircuitOptions(encoding="binary"), CircuitOptions(encoding="one-hot"))
 
 
 @dataclass(frozen=True)
 class Compilation:
-    """What to compile for, and how. The seed also draws a family's instances."""
+    """What to compile estimates for, and how. Each row's `CircuitOptions` choose its optimizer.
+
+    Args:
+        target: Anything that `load_target` takes. The attribute is the loaded target.
+        level: The optimisation level, as in `compile_program`.
+        seed: Seeds the compiler, and draws a family's instances.
+        workers: Where the compilations run. By default that is this process.
+    """
 
     target: "Target"
     level: int = 1
@@ -31,8 +47,12 @@ class Compilation:
     workers: Workers = Workers()  # noqa: RUF009
 
     def __post_init__(self) -> None:
+        from qwoa_backends.targets.loading import load_target
+
+        object.__setattr__(self, "target", load_target(self.target))
+        use_python_numbers(self, "level", "seed")
         if self.level not in (0, 1, 2):
-            raise InputError(f"There is no optimisation level {self.level}. Use -O 0, 1 or 2.")
+            raise InputError(f"There is no optimisation level {self.level}. Use `level=0`, 1 or 2.")
 
 
 def variants(options: CircuitOptions, both_encodings: bool, every_construction: bool) -> list[CircuitOptions]:
@@ -49,11 +69,22 @@ def sweep_programs(
     programs: Iterable[tuple[str, Program]],
     options: Sequence[CircuitOptions] = BOTH_ENCODINGS,
     compilation: Compilation | None = None,
-) -> list[Estimate]:
-    """A counted or compiled row for each named program and each of the `options`."""
+) -> Estimates:
+    """Estimate several programs, each in several ways.
+
+    Args:
+        programs: (name, program) pairs, such as a dict's `items()`.
+        options: The ways to build each circuit. By default they are binary and one-hot.
+        compilation: A target for which to compile each row that fits. None only counts.
+
+    Returns:
+        A list with a row for each program and each of the `options` that differ on it. A row that fails holds its
+        `error`, unless all fail to be counted, which raises the first.
+    """
     rows, sources = [], []
     for name, program in programs:
-        for each in distinct(options, program.space.permutations):
+        require_program(program, "sweep_programs")
+        for each in distinct(options, factor_types(program.space)):
             rows.append(_row(subject_of(program, each, name), partial(count, program, each, name)))
             sources.append(partial(_given, program))
     return _finished(rows, sources, compilation)
@@ -68,21 +99,37 @@ def sweep_family(
     *,
     t: float | None = None,
     beta: float | None = None,
-) -> list[Estimate]:
-    """A formula row for each size and each of the `options`, or a compiled row for a random instance of that size."""
-    from qwoa_estimates.scaling import estimate_family, family_subject
+) -> Estimates:
+    """Estimate a family at several sizes, each in several ways.
+
+    Args:
+        family: The kind of instance.
+        sizes: The numbers of variables.
+        p: The number of layers.
+        options: The ways to build each circuit. By default they are binary and one-hot.
+        compilation: A target for which to compile a seeded random instance of each size that fits. None takes every
+            figure from formulas.
+        t: The first layer's walk time, as in `estimate_family`.
+        beta: The ratio of the last layer's walk time to the first's, likewise.
+
+    Returns:
+        A list with a row for each size and each of the `options` that differ on the family. A row that fails holds its
+        `error`, unless all formulas fail, which raises the first.
+    """
+    from qwoa_estimates.families.scaling import estimate_family, family_subject
 
     rows, sources = [], []
-    for n, each in product(sizes, distinct(options, family.permutations)):
+    p, t, beta = map(python_number, (p, t, beta))
+    for n, each in product(map(python_number, sizes), distinct(options, family.space.factor_types)):
         subject = family_subject(family, n, p, each)
         rows.append(_row(subject, partial(estimate_family, family, n, p, each, t=t, beta=beta)))
         sources.append(partial(_drawn, family, n, p, t, beta))
     return _finished(rows, sources, compilation)
 
 
-def distinct(options: Sequence[CircuitOptions], permutations: bool) -> list[CircuitOptions]:
-    """Off permutations, the choice of mixer changes nothing."""
-    return list(dict.fromkeys(each if permutations else replace(each, mixer="trotter") for each in options))
+def distinct(options: Sequence[CircuitOptions], factors: FactorTypes) -> list[CircuitOptions]:
+    """`options` without those that differ only by a mixer that the space has no use for."""
+    return list(dict.fromkeys(replace(each, mixer=chosen_mixer(each, factors) or "trotter") for each in options))
 
 
 def _row(subject: Subject, cell: Callable[[], Estimate]) -> Estimate:
@@ -92,28 +139,28 @@ def _row(subject: Subject, cell: Callable[[], Estimate]) -> Estimate:
 
 def _finished(
     rows: list[Estimate], sources: Sequence[Callable[[int], Program]], compilation: Compilation | None
-) -> list[Estimate]:
+) -> Estimates:
     if rows and all(row.error for row in rows):
         raise InputError(str(rows[0].error))
     if compilation is None:
-        return rows
+        return Estimates(rows)
     rows = [replace(row, fits=compilation.target.fits(row.logical.qubits)) if row.logical else row for row in rows]
     places = [place for place, row in enumerate(rows) if row.fits]
     alone = replace(compilation, workers=Workers())  # Executors and progress bars do not pickle.
     cells = [partial(_compiled, rows[place], sources[place], alone) for place in places]
     for place, outcome in zip(places, compilation.workers.run("Compiling", cells), strict=True):
         rows[place] = replace(rows[place], compiled=outcome.value, error=outcome.error)
-    return rows
+    return Estimates(rows)
 
 
 def _compiled(row: Estimate, source: Callable[[int], Program], compilation: Compilation) -> Compiled:
     from qwoa_backends.compiler.pipeline import compile_program
-    from qwoa_estimates.devices import figures
+    from qwoa_estimates.sweeps.devices import compiled_figures
 
     assert row.logical
-    check_limit(row.logical.total.gates, MAX_GATES, "gates", "The row keeps the figures of the -O 0 circuit.")
+    check_limit(row.logical.total.gates, MAX_GATES, "gates", "The row keeps the figures of the `level=0` circuit.")
     program, seed = source(compilation.seed), compilation.seed
-    return figures(
+    return compiled_figures(
         compile_program(program, compilation.target, row.subject.options, level=compilation.level, seed=seed)
     )
 
@@ -123,6 +170,6 @@ def _given(program: Program, seed: int) -> Program:
 
 
 def _drawn(family: "Family", n: int, p: int, t: float | None, beta: float | None, seed: int) -> Program:
-    from qwoa_estimates.instances import random_instance
+    from qwoa_estimates.families.instances import random_instance
 
     return make_program(random_instance(family, n, seed), p, t=t, beta=beta, penalty=family.penalty, seed=seed)

@@ -4,23 +4,26 @@ A shot that meets no error samples the ideal state. Any other is taken to give r
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_backends.compiler.pipeline import compile_program
 from qwoa_backends.targets.target import Target
+from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.plan import lower
-from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.options import CircuitOptions
 from qwoa_compile.simulation.engine import work
 from qwoa_compile.simulation.exact import simulate, size_text
 from qwoa_compile.tuning.parameters import choose_program
-from qwoa_estimates.sweeps import BOTH_ENCODINGS, Compilation, distinct
-from qwoa_estimates.workers import Workers
+from qwoa_estimates.counts.estimates import factor_types
+from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, Compilation, distinct
+from qwoa_estimates.sweeps.workers import Workers
 
 CONFIDENCE = 0.99
 _LAYERS = (1, 2, 3, 4, 6, 8, 10, 14, 20, 30, 50)
@@ -28,11 +31,26 @@ _MAX_SOLUTIONS = 2**24
 _MAX_SIMULATION_WORK = 2**28
 _MAX_GATES = 50_000
 # With this many errors a shot on the device's best coupler, even a quarter of the gates would fail 99.9% of shots.
-_HOPELESS_ERRORS = 28
+_MAX_EXPECTED_ERRORS = 28
 
 
-@dataclass(frozen=True)
-class Candidate:
+@dataclass(frozen=True, repr=False)
+class Candidate(Displayed):
+    """One circuit that `advise` tried.
+
+    Attributes:
+        options: How it is built.
+        p: Its number of layers.
+        gamma: Its γ, or None where the program has its own angles for each layer.
+        t: Its t, likewise.
+        beta: Its β, likewise.
+        ideal_probability: That a shot without errors shows the optimum.
+        success_probability: That a shot meets no error.
+        chance: That any one shot shows the optimum.
+        shots: Those needed to see it with 99% confidence, or None if they are too many to count.
+        price_usd: The price of those shots, or of the device's smallest task.
+    """
+
     options: CircuitOptions
     p: int
     gamma: float | None
@@ -41,24 +59,45 @@ class Candidate:
     ideal_probability: float
     success_probability: float
     chance: float
-    """That one shot shows the optimum."""
     shots: int | None
-    """For 99% confidence."""
     price_usd: float | None
-    """Of those shots, or of the device's smallest task."""
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {"encoding": self.options.encoding, "p": self.p, "chance": self.chance, "shots": self.shots}
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        return [self._record()]
+
+    def _record(self) -> dict[str, Any]:
+        found = {key: getattr(self.options, key) for key in ("encoding", "construction", "mixer", "optimizer")}
+        return found | {key: value for key, value in vars(self).items() if key != "options"}
 
 
-@dataclass(frozen=True)
-class Advice:
-    """`best` is None where nothing could be simulated, or nothing beats guessing. `verdict` says which."""
+@dataclass(frozen=True, repr=False)
+class Advice(Displayed):
+    """What `advise` found. Its table has a row for each candidate.
+
+    Attributes:
+        name: The program's label.
+        verdict: The advice in words, or why there is none.
+        best: The candidate of greatest chance, or None where nothing could be simulated or nothing beats guessing.
+        candidates: Every circuit that was tried.
+        guess_probability: That a solution drawn at random, with no quantum computer, is optimal.
+        notes: Limits of the advice, and the trials that failed.
+    """
 
     name: str
     verdict: str
     best: Candidate | None = None
     candidates: tuple[Candidate, ...] = ()
     guess_probability: float | None = None
-    """That a solution drawn at random, with no quantum computer, is optimal."""
     notes: tuple[str, ...] = ()
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {"name": self.name, "verdict": self.verdict}
+
+    def _rows(self) -> Iterable[Mapping[str, Any]]:
+        return (candidate._record() for candidate in self.candidates)
 
 
 @dataclass(frozen=True)
@@ -76,37 +115,51 @@ def advise(
     tune: bool = True,
     name: str = "",
 ) -> Advice:
-    """Try each of the `options` with up to the program's own number of layers.
+    """Find the options and the number of layers most likely to show the optimum on a noisy device.
 
-    With `tune`, γ, t and β are tuned for each number of layers where that is quick. Limits are on work, not time.
+    A shot meets no error with the probability s, and otherwise gives random bits. Its chance of the optimum is thus
+    s × (the ideal probability) + (1 − s) × (optimal solutions) / 2^(register qubits). The search is limited by work and
+    not by time, so a seed always gives the same advice.
+
+    Args:
+        program: The instance. Numbers of layers up to its own are tried.
+        compilation: The device, which needs a calibration, and how to compile for it.
+        options: The ways to build each circuit. By default they are binary and one-hot.
+        tune: Whether to tune γ, t and β for each number of layers, where that is quick.
+        name: The program's label in tables.
+
+    Returns:
+        The best candidate if any beats random guessing, all the others, and a verdict in words.
     """
+    require_program(program, "advise")
     target, most = compilation.target, program.schedule.p
     if target.calibration is None:
         raise InputError(f"{target.name} has no calibration to base advice on. Use a device; see `qwoa devices`.")
     program.require_numbers("advise")
     if not (most and program.schedule.sigma):
         return Advice(name, "With no layers, or a constant objective, nothing can beat random guessing.")
-    ladder = [most] if program.schedule.angles is not None else sorted({most, *(p for p in _LAYERS if p < most)})
+    layer_counts = [most] if program.schedule.angles is not None else sorted({most, *(p for p in _LAYERS if p < most)})
     fitting = [
-        each for each in distinct(options, program.space.permutations) if target.fits(lower(program, each).qubits)
+        each for each in distinct(options, factor_types(program.space)) if target.fits(lower(program, each).qubits)
     ]
     if not fitting:
         return Advice(name, f"No circuit fits on {target.name}.")
-    ladder = [p for p in ladder if work(program.space, p) <= _MAX_SIMULATION_WORK]
-    if not ladder or program.space.size > _MAX_SOLUTIONS:
+    layer_counts = [p for p in layer_counts if work(program.space, p) <= _MAX_SIMULATION_WORK]
+    if not layer_counts or program.space.size > _MAX_SOLUTIONS:
         reason = f"{size_text(program.space)} are too many to simulate here"
         return Advice(name, f"The ideal probability of the optimum is unknown, as {reason}.")
     plans = [
-        (p, [each for each in fitting if _is_worth_compiling(_with_layers(program, p), each, target)]) for p in ladder
+        (p, [each for each in fitting if _is_worth_compiling(_with_layers(program, p), each, target)])
+        for p in layer_counts
     ]
     plans = [(p, worthwhile) for p, worthwhile in plans if worthwhile]
     if not plans:
         errors = min(
-            _expected_errors(lower(_with_layers(program, ladder[0]), each).counts(), target) for each in fitting
+            _expected_errors(lower(_with_layers(program, layer_counts[0]), each).counts(), target) for each in fitting
         )
-        if errors <= _HOPELESS_ERRORS:
+        if errors <= _MAX_EXPECTED_ERRORS:
             return Advice(name, f"No circuit was tried, as the shallowest has over {_MAX_GATES:,} gates.")
-        reason = f"at -O 0, even the shallowest circuit would meet about {errors:,.0f} errors a shot"
+        reason = f"at `level=0`, even the shallowest circuit would meet about {errors:,.0f} errors a shot"
         return Advice(name, f"Noise leaves nothing above random guessing: {reason}.")
 
     alone = replace(compilation, workers=Workers())
@@ -117,14 +170,17 @@ def advise(
     if not trials:
         return Advice(name, "No candidate could be evaluated.", notes=tuple(notes))
     if not trials[0].optimum_is_valid:
-        notes.append("The best score belongs to an invalid solution. Raise --score-penalty and --penalty.")
-    if program.space.permutations and any(each.mixer == "trotter" for each in fitting):
+        notes.append("The best score belongs to an invalid solution. Raise `score_penalty` and `penalty`.")
+    if any(each.approximate_mixer(program.space) == "trotter" for each in fitting):
         notes.append("Ideal probabilities are the exact walk's, which the Trotter mixer only approximates.")
     return _verdict(name, [found for trial in trials for found in trial.candidates], trials[0].guess, most, notes)
 
 
 def shots_for(chance: float) -> int | None:
-    """The fewest shots that show an outcome of that chance at least once, with 99% confidence. None if too many."""
+    """The fewest shots that show an outcome of that chance at least once, with 99% confidence. None if too many.
+
+    N shots all miss it with the probability (1 − chance)^N, so N = ⌈ln 0.01 / ln(1 − chance)⌉.
+    """
     if chance < 1e-30:
         return None
     return 1 if chance >= CONFIDENCE else math.ceil(math.log1p(-CONFIDENCE) / math.log1p(-chance))
@@ -142,7 +198,7 @@ def _verdict(name: str, candidates: list[Candidate], guess: float, most: int, no
         f"Seeing it with 99% confidence takes {best.shots:,} shots{price}."
     )
     if best.p == most:
-        notes.append("The best is the deepest circuit tried. A larger -p may do better.")
+        notes.append("The best is the deepest circuit tried. A larger `p` may do better.")
     return Advice(name, verdict, best, tuple(candidates), guess, tuple(notes))
 
 
@@ -152,7 +208,7 @@ def _with_layers(program: Program, p: int) -> Program:
 
 def _is_worth_compiling(program: Program, options: CircuitOptions, target: Target) -> bool:
     counts = lower(program, options).counts()
-    return counts.gates <= _MAX_GATES and _expected_errors(counts, target) <= _HOPELESS_ERRORS
+    return counts.gates <= _MAX_GATES and _expected_errors(counts, target) <= _MAX_EXPECTED_ERRORS
 
 
 def _expected_errors(counts: Counts, target: Target) -> float:
@@ -170,10 +226,10 @@ def _try(program: Program, options: Sequence[CircuitOptions], compilation: Compi
     for each in options:
         circuit = compile_program(program, target, each, level=compilation.level, seed=seed)
         success = success_probability(circuit) or 0.0
-        by_luck = math.ldexp(ideal.optimal_solutions, -sum(map(len, circuit.registers)))
-        chance = success * ideal.probability_of_optimum + (1 - success) * by_luck
+        from_random_bits = math.ldexp(ideal.optimal_solutions, -sum(map(len, circuit.registers)))
+        chance = success * ideal.probability_of_optimum + (1 - success) * from_random_bits
         shots = shots_for(chance)
         price = target.price(max(shots, target.shots[0] if target.shots else 1)) if shots else None
-        odds = (ideal.probability_of_optimum, success, chance)
-        candidates.append(Candidate(each, schedule.p, gamma, t, beta, *odds, shots, price))
+        probabilities = (ideal.probability_of_optimum, success, chance)
+        candidates.append(Candidate(each, schedule.p, gamma, t, beta, *probabilities, shots, price))
     return _Trial(candidates, ideal.optimal_solutions / program.space.size, ideal.optimum_is_valid)

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from qwoa_estimates.estimates import Estimate
-from qwoa_estimates.fault_tolerance import fault_tolerant_cost
-from qwoa_estimates.output.records import figures, stages
-from qwoa_estimates.output.sheets import AtMost, Cell, Sheet
-from qwoa_estimates.study import Study
+from qwoa_compile.ir.spaces import Permutations
+from qwoa_compile.options import CircuitOptions
+from qwoa_estimates.counts.estimates import Estimate, figures, stages
+from qwoa_estimates.fault_tolerance.clifford_t import fault_tolerant_cost
+from qwoa_estimates.sweeps.study import Study
+from qwoa_estimates.tables.sheets import AtMost, Cell, Sheet
 
 if TYPE_CHECKING:
-    from qwoa_estimates.advice import Advice
+    from qwoa_estimates.sweeps.advice import Advice
 
 KINDS = {
     "formula": "formula: closed forms for the -O 0 circuit, in one-qubit gates and CX.",
@@ -29,7 +30,7 @@ def sheets(study: Study, details: bool | None = None) -> list[Sheet]:
     if study.rows and (len(study.rows) <= _MAX_DETAILED_ROWS if details is None else details):
         found += [breakdown(study), fault_tolerance(study)]
     if study.formulas:
-        from qwoa_estimates.output.formulas import formula_sheets
+        from qwoa_estimates.tables.formulas import formula_sheets
 
         found += formula_sheets(study)
     if study.rows and study.target and (study.target.qubits is not None or study.target.calibration):
@@ -43,11 +44,13 @@ class Labels:
     def __init__(self, rows: Sequence[Estimate]) -> None:
         facts = [self._facts(row) for row in rows]
         varying = [key for key in facts[0] if len({each[key] for each in facts} - {None}) > 1]
-        varying += ["k"] * (len({row.subject.permutations for row in rows}) > 1 and "k" not in varying)
+        varying += ["k"] * (len({row.subject.space_type for row in rows}) > 1 and "k" not in varying)
         self.headers = [key for key in facts[0] if key in (*varying, "encoding")]
         self.varying = varying
         shared = {key: value for each in facts for key, value in each.items() if value is not None}
-        forms = {"problem": "{}", "construction": "{} construction", "mixer": "{} mixer"}
+        if shared.get("optimizer") == CircuitOptions.optimizer:  # The default goes without saying.
+            del shared["optimizer"]
+        forms = {"problem": "{}"} | {key: "{} " + key for key in ("construction", "mixer", "optimizer")}
         parts = (forms.get(key, key + "={}").format(shared[key]) for key in shared if key not in self.headers)
         self.shared = ", ".join(parts)
 
@@ -62,9 +65,9 @@ class Labels:
     @staticmethod
     def _facts(row: Estimate) -> dict[str, Any]:
         subject, options = row.subject, row.subject.options
-        sizes = {"n": subject.n, "k": None if subject.permutations else subject.k, "p": subject.p}
+        sizes = {"n": subject.n, "k": None if subject.space_type is Permutations else subject.k, "p": subject.p}
         choices = {"encoding": options.encoding, "construction": options.construction, "mixer": subject.mixer}
-        return {"problem": subject.name, **sizes, **choices}
+        return {"problem": subject.name, **sizes, **choices, "optimizer": options.optimizer if row.compiled else None}
 
 
 def depth_cell(depth: int | None, exact: bool) -> Cell:
@@ -135,9 +138,9 @@ def _device(study: Study) -> Sheet:
     assert target
     lines, notes = [], []
     for row in study.rows:
-        odds = [getattr(row.compiled, key, None) for key in ("success_probability", "shot_seconds")]
+        on_device = [getattr(row.compiled, key, None) for key in ("success_probability", "shot_seconds")]
         lines.append(
-            [*labels.of(row), row.fits, *odds, _dollars(target.price(study.priced_shots) if row.fits else None)]
+            [*labels.of(row), row.fits, *on_device, _dollars(target.price(study.priced_shots) if row.fits else None)]
         )
         notes += [f"Warning ({labels.name(row)}): {text}" for text in (row.compiled.warnings if row.compiled else ())]
     if target.calibration:
@@ -154,7 +157,9 @@ def _device(study: Study) -> Sheet:
 
 def _advice(advice: "Advice") -> Sheet:
     choices = [
-        key for key in ("construction", "mixer") if len({getattr(c.options, key) for c in advice.candidates}) > 1
+        key
+        for key in ("construction", "mixer", "optimizer")
+        if len({getattr(c.options, key) for c in advice.candidates}) > 1
     ]
     choices.insert(0, "encoding")
     lines = [

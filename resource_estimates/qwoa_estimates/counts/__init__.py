@@ -1,0 +1,1 @@
+"""The record of an estimate, and exact counts for one instance."""

@@ -1,0 +1,1 @@
+"""Families of typical instances, and their estimates at any size."""

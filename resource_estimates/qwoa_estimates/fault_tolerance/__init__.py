@@ -1,0 +1,1 @@
+"""What a circuit costs on an error-corrected machine."""

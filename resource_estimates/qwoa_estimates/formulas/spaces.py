@@ -1,0 +1,30 @@
+"""Which formulas prepare and mix each space."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy
+
+from qwoa_compile.ir.spaces import Integers, Multiset, Permutations, Space, Variables
+from qwoa_compile.options import CircuitOptions
+from qwoa_estimates.counts.estimates import FactorTypes
+from qwoa_estimates.formulas import mixers, preparations, registers
+from qwoa_estimates.formulas.case import Case, Cost
+from qwoa_estimates.formulas.symbols import k, n
+
+
+@dataclass(frozen=True)
+class SpaceFormulas:
+    """A space at every size, also past the largest that can be built."""
+
+    space_type: type[Space]
+    factor_types: FactorTypes
+    values: sympy.Symbol
+    """The number of values that a variable takes."""
+    preparation: Callable[[Case, bool, bool], Cost]
+    """Given the case, whether the encoding is one-hot, and whether the construction is the paper's."""
+    mixers: Callable[[Case, CircuitOptions], mixers.MixerCosts]
+
+
+INTEGERS = SpaceFormulas(Integers, frozenset({Variables}), k, registers.superpositions, mixers.on_integers)
+PERMUTATIONS = SpaceFormulas(Permutations, frozenset({Multiset}), n, preparations.preparation, mixers.on_permutations)
