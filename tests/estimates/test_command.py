@@ -92,7 +92,7 @@ def test_formats_follow_suffixes(qwoa, examples, tmp_path):
         ("--problem tsp --size 4 --density 0.5", "no edge density"),
         ("--problem maxcut --size 4 --density nan", "density is nan"),
         ("--problem maxcut --size 4 -p -1", "layers"),
-        ("--problem cflp --size 4 --penalty 1,1,1", "Give a FILE"),
+        ("--problem cflp --size 4 --penalty 1,1,1", "give `qwoa estimate` an instance"),
         ("--problem mis --size 4 --complement", "for reading a file"),
         ("--problem qap --size 4 --emit png", "-o FILE"),
         ("--problem qap --size 4 --emit csv --json", "-o FILE"),

@@ -65,7 +65,7 @@ def test_more_noise_calls_for_fewer_layers():
         (instances.maxcut(40), 1, 0.01, "No circuit fits"),
         (instances.maxcut(30), 1, 0.01, "too many to simulate"),
         (instances.qap(3), 1, 0.2, "nothing above random guessing: the best chance"),
-        (instances.qap(6), 1, 0.2, "nothing above random guessing: at -O 0"),
+        (instances.qap(6), 1, 0.2, "nothing above random guessing: at `level=0`"),
         (instances.maxcut(3, 1), 0, 0.01, "no layers"),
     ],
 )

@@ -10,7 +10,7 @@ import numpy as np
 from qwoa_backends.circuit.decoding import Samples, merge
 from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
-from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.limits import MAX_SHOTS
 from qwoa_compile.progress import Progress, silent
 
@@ -64,7 +64,7 @@ class Sampled(Displayed):
 
 def checked_budget(program: Program, shots: int, rounds: int, cvar: float | None) -> list[int]:
     """Each round's shots. Whatever `sample_in_rounds` would refuse is refused here."""
-    program.require_numbers("run")
+    require_program(program).require_numbers("run")
     if not isinstance(shots, Integral) or not 1 <= shots <= MAX_SHOTS:
         raise InputError(f"Cannot take {shots} shots. Use 1 to {MAX_SHOTS:,}.")
     if rounds == 1:

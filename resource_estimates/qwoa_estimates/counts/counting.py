@@ -29,7 +29,7 @@ def count(program: Program, options: CircuitOptions | None = None, name: str = "
         The estimate, whose `logical` holds the counts by stage. Depths are exact where that takes only seconds, and
         otherwise upper bounds.
     """
-    require_program(program, "count")
+    require_program(program)
     lowered = lower(program, options)
     subject = subject_of(program, lowered.options, name)
     times = [t for _, t in program.layers()]

@@ -17,8 +17,8 @@ _STAGE_SIZES = PAIRS + n - 1
 def binary() -> Cost:
     """Stage j + 1 tosses j coins, moves ⌈log2 j⌉ bits on each, and erases j + 1 flags by the set bits of j.
 
-    Σ j⌈log2 j⌉ is b·n(n − 1)/2, less Σ j over j ≤ 2^i for each i < b, which is a geometric sum in q. A flag takes ν CX to
-    write the ν set bits and 2ν − 3 Toffoli gates to erase, or one CX where ν = 1. H is the sum of ν over all flags.
+    Σ j⌈log2 j⌉ is b·n(n − 1)/2, less Σ j over j ≤ 2^i for each i < b, which is a geometric sum in q. A flag takes ν
+    CX to write the ν set bits, and 2ν − 3 Toffoli gates to erase, or one CX where ν = 1. H sums ν over all flags.
     """
     coins = (CLIFFORD + ROTATION) * (n - 1) + split(paper=False) * (PAIRS - n + 1) + CX * PAIRS
     moves = MOVE * (b * PAIRS - (q**2 - 1) / 6 - (q - 1) / 2)

@@ -131,7 +131,7 @@ def advise(
     Returns:
         The best candidate if any beats random guessing, all the others, and a verdict in words.
     """
-    require_program(program, "advise")
+    require_program(program)
     target, most = compilation.target, program.schedule.p
     if target.calibration is None:
         raise InputError(f"{target.name} has no calibration to base advice on. Use a device; see `qwoa devices`.")

@@ -83,7 +83,7 @@ def sweep_programs(
     """
     rows, sources = [], []
     for name, program in programs:
-        require_program(program, "sweep_programs")
+        require_program(program)
         for each in distinct(options, factor_types(program.space)):
             rows.append(_row(subject_of(program, each, name), partial(count, program, each, name)))
             sources.append(partial(_given, program))

@@ -48,7 +48,7 @@ def test_ctrl_c_leaves_the_task_running(aws, paid, qwoa, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(BraketRun, "_news", interrupt)
+        patch.setattr(BraketRun, "_status_line", interrupt)
         outcome = paid()
     (listed,) = qwoa("results", "--json").json["runs"]
     assert (outcome.status, listed["status"], "CancelQuantumTask" in aws.calls) == (1, "queued", False)
