@@ -2,6 +2,10 @@
 
 Random numbers are plain integer arithmetic, so that a seed means the same on every machine. The sort and the copy
 stand in for NumPy's, which take numba seconds longer to compile on first use.
+
+References:
+    Steele, Lea and Flood, "Fast splittable pseudorandom number generators" (2014), for SplitMix64.
+    Kirkpatrick, Gelatt and Vecchi, "Optimization by simulated annealing", Science 220, 671 (1983).
 """
 
 import numpy as np
@@ -9,28 +13,33 @@ from numba import njit
 
 
 def stream(*seeds: int) -> np.ndarray:
-    """A generator's state."""
+    """The state of a SplitMix64 generator."""
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
 
 
 @njit(cache=True)
 def mix(value: np.uint64) -> np.uint64:
-    """SplitMix64's scrambler."""
+    """SplitMix64's scrambler, which also serves as a hash."""
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return value ^ (value >> np.uint64(31))
 
 
 @njit(cache=True)
-def below(state: np.ndarray, bound: int) -> int:
+def random_below(state: np.ndarray, bound: int) -> int:
+    """A random integer from 0 to `bound` − 1. This advances `state`."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     return np.int64(((mix(state[0]) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))  # type: ignore[return-value]
 
 
 @njit(cache=True)
-def slack(state: np.ndarray, temperature: float) -> float:
-    """How much worse a move may be and still be taken: about −temperature·ln(u), with no call to a maths library."""
-    value, halvings = below(state, 1 << 30) + 1, 0
+def metropolis_margin(state: np.ndarray, temperature: float) -> float:
+    """How much worse a move may be and still be taken.
+
+    The Metropolis rule accepts a rise Δ where u < exp(−Δ/T) for a uniform u, so where Δ < −T·ln(u). The logarithm is
+    linear between powers of 2 here, since maths libraries differ between machines.
+    """
+    value, halvings = random_below(state, 1 << 30) + 1, 0
     while value <= 1 << 29:
         value *= 2
         halvings += 1
@@ -38,7 +47,7 @@ def slack(state: np.ndarray, temperature: float) -> float:
 
 
 @njit(cache=True)
-def ascending(keys: np.ndarray, count: int) -> np.ndarray:
+def stable_argsort(keys: np.ndarray, count: int) -> np.ndarray:
     """The places of the first `count` keys in ascending order, ties in their own order."""
     order, spare, run = np.empty(count, np.int64), np.empty(count, np.int64), 1
     for i in range(count):

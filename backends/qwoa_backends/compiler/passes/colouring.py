@@ -1,4 +1,11 @@
-"""Edge colouring, which sorts commuting two-qubit gates into the fewest parallel rounds."""
+"""Edge colouring, which sorts commuting two-qubit gates into the fewest parallel rounds.
+
+A graph of largest degree Δ needs Δ or Δ + 1 colours (Vizing's theorem). This tries for Δ by swapping two colours along
+a path, a Kempe chain, and adds a colour only after a bounded number of tries.
+
+References:
+    Misra and Gries, "A constructive proof of Vizing's theorem" (1992), who swap along such paths to reach Δ + 1.
+"""
 
 import random
 from collections import Counter, defaultdict
@@ -22,10 +29,10 @@ def edge_rounds(edges: Sequence[tuple[int, ...]], seed: int = 0) -> list[list[tu
 def _coloured(edges: Sequence[tuple[int, ...]], colours: int, rng: random.Random) -> list[list[tuple[int, ...]]]:
     partner: dict[int, dict[int, int]] = defaultdict(dict)
 
-    def paint(u: int, v: int, colour: int) -> None:
+    def colour_edge(u: int, v: int, colour: int) -> None:
         partner[u][colour], partner[v][colour] = v, u
 
-    def scrape(u: int, colour: int) -> int:
+    def uncolour_edge(u: int, colour: int) -> int:
         v = partner[u].pop(colour)
         del partner[v][colour]
         return v
@@ -35,7 +42,7 @@ def _coloured(edges: Sequence[tuple[int, ...]], colours: int, rng: random.Random
         while True:
             free_u, free_v = ([c for c in range(colours) if c not in partner[end]] for end in (u, v))
             if shared := set(free_u).intersection(free_v):
-                paint(u, v, min(shared))
+                colour_edge(u, v, min(shared))
                 break
             # Swapping two colours along their path from v frees one there, unless the path ends at u.
             pair, path = (rng.choice(free_u), rng.choice(free_v)), [v]
@@ -43,14 +50,14 @@ def _coloured(edges: Sequence[tuple[int, ...]], colours: int, rng: random.Random
                 path.append(partner[path[-1]][colour])
             if path[-1] != u:
                 for step, vertex in enumerate(path[:-1]):
-                    scrape(vertex, pair[step % 2])
+                    uncolour_edge(vertex, pair[step % 2])
                 for step, vertex in enumerate(path[:-1]):
-                    paint(vertex, path[step + 1], pair[1 - step % 2])
-                paint(u, v, pair[0])
+                    colour_edge(vertex, path[step + 1], pair[1 - step % 2])
+                colour_edge(u, v, pair[0])
                 break
             # Otherwise take the colour from its edge at v, and go on with that edge.
-            other = scrape(v, pair[0])
-            paint(u, v, pair[0])
+            other = uncolour_edge(v, pair[0])
+            colour_edge(u, v, pair[0])
             u, v = rng.choice([(v, other), (other, v)])
             tries += 1
             colours += tries % _TRIES_AN_EDGE == 0

@@ -1,8 +1,13 @@
-"""Phases of two-qubit terms as networks of CX, in which each term is one rz on a wire that holds its parity."""
+"""Phases of two-qubit terms as networks of CX, in which each term is one rz on a wire that holds its parity.
+
+References:
+    Amy, Azimzadeh and Mosca, arXiv 1712.01859, who call these parity networks.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +19,16 @@ Network = list[tuple[int, int]]
 
 _WORK = 60_000_000
 _MAX_WIDTH = 1_500
-# How the search weighs a wire off the ground and a term one CX away, against 64 for a term still to do.
-_SETTINGS = ((32, 4), (24, 4), (32, 0), (32, 16))
+
+
+class _Weights(NamedTuple):
+    """How the search weighs a wire off the ground and a term one CX away, against 64 for a term still to do."""
+
+    off_ground: int
+    near: int
+
+
+_WEIGHTS = (_Weights(32, 4), _Weights(24, 4), _Weights(32, 0), _Weights(32, 16))
 
 
 def with_rotations(network: Network, start: Sequence[int], phase: Polynomial) -> tuple[list[Op], tuple[int, ...]]:
@@ -52,15 +65,15 @@ def searched_networks(pairs: Sequence[tuple[int, ...]], effort: int, seed: int) 
     wires, edges = np.unique(np.array(pairs), return_inverse=True)
     n, count = len(wires), len(pairs)
     work = count * n * (n // 64 + 1) * (4 + min(n, 4 * count // n))
-    width = min(_MAX_WIDTH * effort, _WORK * effort // work // len(_SETTINGS), 10 * count * effort)
+    width = min(_MAX_WIDTH * effort, _WORK * effort // work // len(_WEIGHTS), 10 * count * effort)
     if count < n or work > 40 * _WORK * effort:  # A forest takes two CX an edge at best.
         return
     from qwoa_backends.compiler.kernels import stream
     from qwoa_backends.compiler.passes.parity_search import search_parities
 
     edges = edges.reshape(-1, 2).astype(np.int64)
-    for attempt, setting in enumerate(_SETTINGS if width else _SETTINGS[:1]):
-        moves = search_parities(n, edges, max(1, width), 2 * count, stream(seed, attempt)[0], *setting)
+    for attempt, weights in enumerate(_WEIGHTS if width else _WEIGHTS[:1]):
+        moves = search_parities(n, edges, max(1, width), 2 * count, stream(seed, attempt)[0], *weights)
         if len(moves):
             yield [(int(wires[a]), int(wires[b])) for a, b in _as_network(n, moves.tolist())]
 

@@ -1,13 +1,24 @@
-"""Routing any circuit, gate by gate in its own order, by a beam search over layouts."""
+"""Routing any circuit, gate by gate in its own order, by a beam search over layouts.
+
+A layout is scored by its cost so far and by the distances of the next gates, with weights that decay.
+
+References:
+    Li, Ding and Xie, arXiv 1809.02573 (SABRE), for scoring a swap by looking ahead.
+"""
 
 import numpy as np
 from numba import njit
 
-from qwoa_backends.compiler.kernels import ascending, doubled, mix
+from qwoa_backends.compiler.kernels import doubled, mix, stable_argsort
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
 
 SWAP, BRIDGE = 0, 1
 _LOOKAHEAD, _DECAY, _FIRST_WEIGHT = 32, 0.9, 1.5
+# What to try with each neighbour of a gate's qubit.
+_MOVE_CONTROL, _MOVE_TARGET, _BRIDGE_FROM_CONTROL = range(3)
+# Columns: of a gate, and of the log of moves, in which each names the one before it.
+_CONTROL, _TARGET, _SEGMENT = range(3)
+_PREVIOUS = 4
 
 
 @njit(cache=True)
@@ -24,80 +35,85 @@ def route_gates(
     # A state's row: each qubit's site, each site's qubit, and each site's last gate.
     at, last = qubits, qubits + sites
     states = np.full((2, width, qubits + 2 * sites), NOWHERE, np.int32)
-    spent, trail = np.zeros((2, width)), np.full((2, width), NOWHERE, np.int64)
+    spent, last_move = np.zeros((2, width)), np.full((2, width), NOWHERE, np.int64)
     keys, bridged = np.zeros((2, width), np.uint64), np.zeros((2, width), np.bool_)
     for qubit in range(qubits):
         states[0, 0, qubit] = start[qubit]
         states[0, 0, at + start[qubit]] = qubit
     log, logged = np.empty((1024, 5), np.int32), 0
-    room = width * (3 * neighbours.shape[1] + 1)
-    options, prices, scores = np.empty((room, 4), np.int32), np.empty(room), np.empty(room)
-    side, alive = 0, 1
+    # A candidate's row: the state it comes from, the kind of move, and its two sites.
+    capacity = width * (3 * neighbours.shape[1] + 1)
+    candidates, prices, scores = np.empty((capacity, 4), np.int32), np.empty(capacity), np.empty(capacity)
+    now, alive = 0, 1
 
     for g in range(len(gates)):
-        if spent[side, 0] > limit:
+        if spent[now, 0] > limit:
             return np.empty((0, 4), np.int32), start, np.inf
-        a, b = gates[g, 0], gates[g, 1]
+        a, b = gates[g, _CONTROL], gates[g, _TARGET]
         while True:
             waiting = False
             for s in range(alive):
-                waiting |= not bridged[side, s] and hops[states[side, s, a], states[side, s, b]] > 1
+                waiting |= not bridged[now, s] and hops[states[now, s, a], states[now, s, b]] > 1
             if not waiting:
                 break
             found = 0
             for s in range(alive):
-                row = states[side, s]
+                row = states[now, s]
                 apart = hops[row[a], row[b]]
-                ready = bridged[side, s] or apart == 1
+                ready = bridged[now, s] or apart == 1
                 for choice in range(1 if ready else 3 * neighbours.shape[1]):
                     kind, p, q, price = NOWHERE, 0, 0, 0.0
                     if not ready:
-                        p, goal = (row[b], row[a]) if choice % 3 == 1 else (row[a], row[b])
+                        p, goal = (row[b], row[a]) if choice % 3 == _MOVE_TARGET else (row[a], row[b])
                         q = neighbours[p, choice // 3]
-                        if q == NOWHERE or hops[q, goal] >= apart or (choice % 3 == 2 and apart != 2):
+                        bridges = choice % 3 == _BRIDGE_FROM_CONTROL
+                        if q == NOWHERE or hops[q, goal] >= apart or (bridges and apart != 2):
                             continue
-                        if choice % 3 == 2:
+                        if bridges:
                             kind, price = BRIDGE, 2.0 * (cost[p, q] + cost[q, goal])
                         else:
                             previous = row[last + p]
                             merges = (
-                                previous != NOWHERE and previous == row[last + q] and gates[previous, 2] == gates[g, 2]
+                                previous != NOWHERE
+                                and previous == row[last + q]
+                                and gates[previous, _SEGMENT] == gates[g, _SEGMENT]
                             )
                             kind, price = SWAP, cost[p, q] * (1.0 if merges else 2.0 if row[at + q] == NOWHERE else 3.0)
-                    score, weight = spent[side, s] + price, _FIRST_WEIGHT
+                    score, weight = spent[now, s] + price, _FIRST_WEIGHT
                     for ahead in range(g, min(len(gates), g + _LOOKAHEAD)):
-                        x, y = row[gates[ahead, 0]], row[gates[ahead, 1]]
+                        x, y = row[gates[ahead, _CONTROL]], row[gates[ahead, _TARGET]]
                         if kind == SWAP:
                             x = q if x == p else p if x == q else x
                             y = q if y == p else p if y == q else y
                         if ahead > g:
                             score += weight * cost[x, y]
                             weight *= _DECAY
-                        elif kind != BRIDGE and not bridged[side, s]:
+                        elif kind != BRIDGE and not bridged[now, s]:
                             score += cost[x, y] + 3.0 * (hops[x, y] - 1)
-                    options[found, 0], options[found, 1], options[found, 2], options[found, 3] = s, kind, p, q
+                    candidates[found, 0], candidates[found, 1] = s, kind
+                    candidates[found, 2], candidates[found, 3] = p, q
                     prices[found], scores[found] = price, score
                     found += 1
 
-            kept, other = 0, 1 - side
-            for pick in ascending(scores, found):
+            kept, following = 0, 1 - now
+            for pick in stable_argsort(scores, found):
                 if kept == width:
                     break
-                s, kind, p, q = options[pick, 0], options[pick, 1], options[pick, 2], options[pick, 3]
-                row, key = states[side, s], keys[side, s]
+                s, kind, p, q = candidates[pick, 0], candidates[pick, 1], candidates[pick, 2], candidates[pick, 3]
+                row, key = states[now, s], keys[now, s]
                 if kind == SWAP:
                     for qubit in (row[at + p], row[at + q]):
                         key ^= mix(np.uint64((qubit + 1) * sites + p)) ^ mix(np.uint64((qubit + 1) * sites + q))
-                done, repeated = bridged[side, s] or kind == BRIDGE, False
+                done, repeated = bridged[now, s] or kind == BRIDGE, False
                 for earlier in range(kept):
-                    repeated |= keys[other, earlier] == key and bridged[other, earlier] == done
+                    repeated |= keys[following, earlier] == key and bridged[following, earlier] == done
                 if repeated:
                     continue
-                new = states[other, kept]
+                new = states[following, kept]
                 for i in range(len(row)):
                     new[i] = row[i]
-                keys[other, kept], bridged[other, kept] = key, done
-                spent[other, kept], trail[other, kept] = spent[side, s] + prices[pick], trail[side, s]
+                keys[following, kept], bridged[following, kept] = key, done
+                spent[following, kept], last_move[following, kept] = spent[now, s] + prices[pick], last_move[now, s]
                 if kind == SWAP:
                     for site, qubit in ((q, row[at + p]), (p, row[at + q])):
                         new[at + site], new[last + site] = qubit, NOWHERE
@@ -109,24 +125,24 @@ def route_gates(
                     if logged == len(log):
                         log = doubled(log)
                     log[logged, 0], log[logged, 1], log[logged, 2] = g, kind, q
-                    log[logged, 3], log[logged, 4] = p, trail[side, s]
-                    trail[other, kept] = logged
+                    log[logged, 3], log[logged, _PREVIOUS] = p, last_move[now, s]
+                    last_move[following, kept] = logged
                     logged += 1
                 kept += 1
-            side, alive = other, kept
+            now, alive = following, kept
 
         for s in range(alive):
-            row = states[side, s]
-            row[last + row[a]] = row[last + row[b]] = NOWHERE if bridged[side, s] else g
-            if not bridged[side, s]:
-                spent[side, s] += cost[row[a], row[b]]
-            bridged[side, s] = False
+            row = states[now, s]
+            row[last + row[a]] = row[last + row[b]] = NOWHERE if bridged[now, s] else g
+            if not bridged[now, s]:
+                spent[now, s] += cost[row[a], row[b]]
+            bridged[now, s] = False
 
-    best = ascending(spent[side], alive)[0]
-    moves, entry, count = np.empty((logged, 4), np.int32), trail[side, best], 0
+    best = stable_argsort(spent[now], alive)[0]
+    moves, entry, count = np.empty((logged, 4), np.int32), last_move[now, best], 0
     while entry != NOWHERE:
         count += 1
         for i in range(4):
             moves[logged - count, i] = log[entry, i]
-        entry = log[entry, 4]
-    return moves[logged - count :], states[side, best, :qubits], spent[side, best]
+        entry = log[entry, _PREVIOUS]
+    return moves[logged - count :], states[now, best, :qubits], spent[now, best]

@@ -10,7 +10,7 @@ from qwoa_compile.limits import MAX_ROUTED_QUBITS, check_limit
 
 NOWHERE = -1
 # Costs are whole multiples of this, so that sums are exact and every machine breaks ties alike.
-_GRAIN = 2.0**-8
+_COST_RESOLUTION = 2.0**-8
 
 
 class Chip(NamedTuple):
@@ -45,8 +45,11 @@ def chip_for(target: Target, qubits: int) -> Chip:
         # A two-qubit gate brings about one pulse on each of its qubits.
         weights = -np.log1p(-np.array([[errors.two_qubit[e], *map(errors.one_qubit.get, e)] for e in inside])).sum(1)
         readout = -np.log1p(-np.array([errors.readout[label] for label in labels]))
-        unit = max(float(np.median(weights)), 1e-9) * _GRAIN
-        weights, readout = np.maximum(1, np.rint(weights / unit)) * _GRAIN, np.rint(readout / unit) * _GRAIN
+        unit = max(float(np.median(weights)), 1e-9) * _COST_RESOLUTION
+        weights, readout = (
+            np.maximum(1, np.rint(weights / unit)) * _COST_RESOLUTION,
+            np.rint(readout / unit) * _COST_RESOLUTION,
+        )
 
     graph = csr_array((weights, tuple(edges.T)), shape=(len(labels),) * 2)
     hops = shortest_path(graph, directed=False, unweighted=True).astype(np.int16)

@@ -54,7 +54,11 @@ def _written(circuit: Placed, labels: list[int], start: np.ndarray, moves: list[
 
 
 def _best_start(gates: np.ndarray, qubits: int, chip: Chip, effort: int, seed: int) -> np.ndarray:
-    """Annealed layouts, each also tried after routing the opening gates there and back."""
+    """Annealed layouts, each also tried after routing the opening gates there and back.
+
+    References:
+        Li, Ding and Xie, arXiv 1809.02573 (SABRE), for that reverse traversal.
+    """
     opening, trials = gates[:_TRIAL_GATES], []
     backwards = np.ascontiguousarray(opening[::-1])
     for attempt in range(8 * effort if qubits <= 200 else 1):

@@ -1,18 +1,27 @@
-"""Choosing where qubits start."""
+"""Choosing where qubits start: a quadratic assignment of interactions to distances, solved by simulated annealing."""
+
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-from qwoa_backends.compiler.kernels import below, slack
+from qwoa_backends.compiler.kernels import metropolis_margin, random_below
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
 
 
-def adjacency(qubits: int, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(starts, partners, rows): qubit q meets partners[starts[q]:starts[q + 1]], in those rows of `pairs`."""
+class Adjacency(NamedTuple):
+    """A list of pairs in sparse rows: qubit q meets partners[starts[q]:starts[q + 1]], in those `rows` of the list."""
+
+    starts: np.ndarray
+    partners: np.ndarray
+    rows: np.ndarray
+
+
+def adjacency(qubits: int, pairs: np.ndarray) -> Adjacency:
     ends = pairs.T.ravel()
     order = np.argsort(ends, kind="stable")
     starts = np.searchsorted(ends[order], np.arange(qubits + 1))
-    return (
+    return Adjacency(
         starts.astype(np.int32),
         pairs.T[::-1].ravel()[order].astype(np.int32),
         (order % max(1, len(pairs))).astype(np.int32),
@@ -36,7 +45,7 @@ def anneal_layout(
     distinct, times = np.unique(np.sort(pairs, axis=1), axis=0, return_counts=True)
     starts, partners, rows = adjacency(qubits, distinct)
     layout = compact_layout(chip, qubits)
-    heat = float(times.sum()) / qubits * (1 + qubits**0.5 / 4)
+    temperature = float(times.sum()) / qubits * (1 + qubits**0.5 / 4)
     _anneal(
         layout,
         starts,
@@ -44,7 +53,7 @@ def anneal_layout(
         times[rows].astype(float),
         chip._replace(readout=chip.readout * readout / 2),
         moves,
-        heat,
+        temperature,
         rng,
     )
     return layout
@@ -66,16 +75,17 @@ def _anneal(
     weights: np.ndarray,
     chip: Chip,
     moves: int,
-    heat: float,
+    temperature: float,
     rng: np.ndarray,
 ) -> None:
     cost, neighbours, readout = chip.cost, chip.neighbours, chip.readout
     at = occupants(layout, len(cost))
     for move in range(moves):
-        u = below(rng, len(layout))
+        u = random_below(rng, len(layout))
         here, degree = layout[u], starts[u + 1] - starts[u]
-        anchor = layout[partners[starts[u] + below(rng, degree)]] if degree and move % 2 else here
-        there = neighbours[anchor, below(rng, neighbours.shape[1])] if move % 8 else below(rng, len(cost))
+        # Move next to a partner or by one step, in turn. Every eighth move jumps anywhere.
+        anchor = layout[partners[starts[u] + random_below(rng, degree)]] if degree and move % 2 else here
+        there = neighbours[anchor, random_below(rng, neighbours.shape[1])] if move % 8 else random_below(rng, len(cost))
         if there < 0 or there == here:
             continue
         v = at[there]
@@ -90,7 +100,7 @@ def _anneal(
                         site = layout[partners[i]]
                         change += weights[i] * (cost[new, site] - cost[old, site])
         left = 1 - move / moves
-        if change <= slack(rng, heat * left * left):
+        if change <= metropolis_margin(rng, temperature * left * left):
             layout[u], at[there], at[here] = there, u, v
             if v != NOWHERE:
                 layout[v] = here

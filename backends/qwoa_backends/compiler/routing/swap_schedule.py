@@ -1,4 +1,6 @@
-"""Timing commuting terms around a fixed sequence of swaps. Time is counted in CX: two a term, and three a swap."""
+"""Timing commuting terms adjacent a fixed sequence of swaps. Time is counted in CX: two a term, and three a swap."""
+
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -8,13 +10,28 @@ from qwoa_backends.compiler.routing.chip import Chip
 IN_A_SWAP = -1
 _UNPLACED = -2
 
-Timetable = tuple[np.ndarray, np.ndarray, np.ndarray]
-"""Each term's (start, site, site), each swap's start, and when each qubit is busy."""
+
+class Timetable(NamedTuple):
+    terms: np.ndarray
+    """Each term's (start, site, site). One that a swap covers starts at `IN_A_SWAP`."""
+    swaps: np.ndarray
+    """Each swap's start."""
+    busy: np.ndarray
+    """Whether each qubit is busy at each time."""
+
+
+class Lookups(NamedTuple):
+    term_of: np.ndarray
+    """The term of each two qubits."""
+    adjacent: np.ndarray
+    """Each site's neighbours."""
+    term_cost: np.ndarray
+    """The cost of a term on each of those edges, which is that of two CX."""
 
 
 @njit(cache=True)
-def lookups(terms: np.ndarray, n: int, chip: Chip) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The term of each two qubits, each site's neighbours, and the cost of a term on each of those edges.
+def lookups(terms: np.ndarray, n: int, chip: Chip) -> Lookups:
+    """Tables for the inner loops.
 
     Qubit n stands on empty sites, one more site pads the neighbours, and one more term means none: so no branches.
     """
@@ -22,17 +39,17 @@ def lookups(terms: np.ndarray, n: int, chip: Chip) -> tuple[np.ndarray, np.ndarr
     term_of = np.full((n + 1, n + 1), len(terms), np.uint32)
     for t in range(len(terms)):
         term_of[terms[t, 0], terms[t, 1]] = term_of[terms[t, 1], terms[t, 0]] = t
-    around, twice = np.full((sites, degree), sites, np.uint32), np.zeros((sites, degree), np.float32)
+    adjacent, term_cost = np.full((sites, degree), sites, np.uint32), np.zeros((sites, degree), np.float32)
     for p in range(sites):
         for j in range(degree):
             if chip.neighbours[p, j] >= 0:
-                around[p, j], twice[p, j] = chip.neighbours[p, j], 2 * chip.cost[p, chip.neighbours[p, j]]
-    return term_of, around, twice
+                adjacent[p, j], term_cost[p, j] = chip.neighbours[p, j], 2 * chip.cost[p, chip.neighbours[p, j]]
+    return Lookups(term_of, adjacent, term_cost)
 
 
 @njit(cache=True)
 def empty_timetable(n: int, terms: int, swaps: int) -> Timetable:
-    return (
+    return Timetable(
         np.empty((terms + 1, 3), np.int64),
         np.empty(swaps, np.int64),
         np.zeros((n + 1, 3 * (terms + swaps) + 8), np.uint8),
@@ -45,8 +62,8 @@ def schedule(
     term_of: np.ndarray,
     layout: np.ndarray,
     swaps: np.ndarray,
-    around: np.ndarray,
-    twice: np.ndarray,
+    adjacent: np.ndarray,
+    term_cost: np.ndarray,
     timetable: Timetable,
 ) -> float:
     """Fills in the timetable, and returns its length with a little more that grows as more qubits finish late.
@@ -55,13 +72,13 @@ def schedule(
     the earliest gap, so that it delays no swap it need not.
     """
     placed, swapped, busy = timetable
-    n, count, sites = len(layout), len(terms), len(around)
+    n, count, sites = len(layout), len(terms), len(adjacent)
     at, cheapest, chosen = np.empty(sites + 1, np.uint32), np.full(count + 1, np.inf), np.zeros(count + 1, np.int64)
     arrived, free = np.zeros(sites + 1, np.int64), np.zeros(sites + 1, np.int64)
     for t in range(count + 1):
         placed[t, 0] = _UNPLACED if t < count else IN_A_SWAP
 
-    for timing in range(2):
+    for timing in range(2):  # The first pass chooses each term's meeting, and the second times it.
         for site in range(sites + 1):
             at[site] = n
         for u in range(n):
@@ -70,14 +87,14 @@ def schedule(
             # A meeting is seen just before the swap that ends it, or after the last swap.
             for end in range(2 if i < len(swaps) else sites):
                 p = np.int64(swaps[i, end]) if i < len(swaps) else end
-                for j in range(around.shape[1] if at[p] != n else 0):
-                    q = around[p, j]
+                for j in range(adjacent.shape[1] if at[p] != n else 0):
+                    q = adjacent[p, j]
                     t = term_of[at[p], at[q]]
                     if not timing:
                         if i < len(swaps) and q == swaps[i, 1 - end]:
                             placed[t, 0] = IN_A_SWAP
-                        elif twice[p, j] <= cheapest[t]:
-                            cheapest[t], chosen[t] = twice[p, j], i
+                        elif term_cost[p, j] <= cheapest[t]:
+                            cheapest[t], chosen[t] = term_cost[p, j], i
                     elif chosen[t] == i and placed[t, 0] == _UNPLACED:
                         a, b, time = busy[at[p]], busy[at[q]], max(arrived[p], arrived[q])
                         while a[time] or b[time] or a[time + 1] or b[time + 1]:

@@ -2,6 +2,10 @@
 
 In each round every active wire holds x_a ⊕ x_j for one a. One of them, x_a ⊕ x_b, is XORed into all the others, which
 then hold x_b ⊕ x_j, and retires. It travels along a path at two CX a step and serves sites beside the path at one.
+
+References:
+    Klaver et al., "SWAP-less implementation of quantum algorithms", arXiv 2408.10907, for the network on a line.
+    arXiv 2501.14020, for grids, ladders and heavy hexagons.
 """
 
 import random
