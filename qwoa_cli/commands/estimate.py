@@ -151,7 +151,8 @@ def _of_files(
             given = replace(flags, sigma=stand_in_sigma(source, number_list(flags.penalty, "--penalty")))
         name, program = "standard input" if file == "-" else PurePath(file).name, given.program(source, seed, False)
         programs.append((name, program))
-        if compilation and compilation.target.calibration and not no_advice:
+        calibration = compilation.target.calibration if compilation else None
+        if compilation and calibration and calibration.has_errors and not no_advice:
             from qwoa_estimates.sweeps.advice import advise
 
             untouched = (flags.gamma, flags.t, flags.beta, flags.sigma) == (None,) * 4 and not flags.no_tune

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwoa_cli.report.samples import Measured, drawn_ranks
-from qwoa_compile.diagnostics.moves import at_distance, diameter
 from qwoa_compile.ir.objective import evaluate
 from qwoa_compile.ir.program import Program
 from qwoa_compile.ir.statistics import affordable_samples
@@ -52,13 +51,12 @@ def contenders(
 def _climbs(program: Program, budget: int, trials: int, rng: np.random.Generator) -> Iterable[np.ndarray]:
     """Every solution that hill climbers try, `budget` a trial. A random move is kept if the score gets no worse."""
     space, sign = program.space, program.problem.objective.sign
-    degree = space.n * (space.k - 1) // (2 if space.permutations else 1)
-    climbers = -(-budget // min(_MAX_CLIMB, max(1, _TRIES_A_NEIGHBOUR * degree)))
+    climbers = -(-budget // min(_MAX_CLIMB, max(1, _TRIES_A_NEIGHBOUR * space.degree)))
     current = space.sample(climbers * trials, rng)
     gains = np.full(len(current), -np.inf)
     for spent in range(0, budget, climbers):
         active = min(climbers, budget - spent) * trials
-        tried = at_distance(space, current[:active], min(spent, 1, diameter(space)), rng)
+        tried = space.at_distance(current[:active], min(spent, 1, space.diameter), rng)
         found = sign * evaluate(program.score_terms, tried)
         kept = np.flatnonzero(found >= gains[:active])
         current[kept], gains[kept] = tried[kept], found[kept]

@@ -8,7 +8,8 @@ from qwoa_cli.report.samples import Measured
 from qwoa_compile.ir.objective import evaluate
 from qwoa_compile.ir.program import Program
 from qwoa_compile.ir.statistics import affordable_samples, sampled_values
-from qwoa_compile.simulation.result import Simulation, squared
+from qwoa_compile.simulation.arrays import squared
+from qwoa_compile.simulation.result import Simulation
 
 _BINS = 60
 _UNIFORM_SAMPLES = 2**17

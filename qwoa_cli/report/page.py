@@ -21,7 +21,7 @@ from qwoa_compile.files import write_atomically
 from qwoa_compile.ir.program import Program
 from qwoa_compile.problems.sketch import sketch
 from qwoa_compile.simulation.engine import work
-from qwoa_compile.simulation.exact import optimum_by_layer, simulate, size_text
+from qwoa_compile.simulation.exact import optimum_by_layer, simulate
 from qwoa_compile.simulation.result import Simulation
 
 _PACKAGES = ("qwoa-compile", "numpy", "scipy", "numba", "cirq-core", "qsimcirq", "pytket", "amazon-braket-sdk")
@@ -81,7 +81,7 @@ def write_report(
     page = templates.get_template("page.html").render(
         program=program,
         about=program.problem.about,
-        size=size_text(program.space),
+        size=f"{program.space.size_formula} solutions",
         simulation=simulation,
         measured=measured,
         headlines=tables.headlines(program, simulation, samples),

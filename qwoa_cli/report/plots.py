@@ -15,7 +15,8 @@ from matplotlib.ticker import MaxNLocator
 from qwoa_cli.report.distributions import Distributions
 from qwoa_cli.report.samples import drawn_ranks
 from qwoa_compile.problems.sketch import Sketch
-from qwoa_compile.simulation.result import Simulation, squared
+from qwoa_compile.simulation.arrays import squared
+from qwoa_compile.simulation.result import Simulation
 
 _EXACT, _MEASURED, _BEFORE, _INK = "#0072b2", "#d55e00", "#a7afb8", "#30363d"
 _GROUPS = ("#56b4e9", "#e69f00", "#5fc9a8", "#cc79a7", "#f0e442", "#ef8a62", "#9e9ac8", "#b3de69", "#bc9c7a")

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwoa_backends.circuit.decoding import Samples
-from qwoa_compile.simulation.result import Simulation, squared
+from qwoa_compile.simulation.arrays import squared
+from qwoa_compile.simulation.result import Simulation
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import qwoa_backends as qb
 import qwoa_compile as qc
 from qwoa_backends.circuit.compiled import Gate
 from qwoa_backends.execution.emulator import method_for, noisy_shots
-from qwoa_backends.targets.matrices import matrix
+from qwoa_backends.targets.native_gates import matrix
 from qwoa_backends.targets.target import Calibration
 from tests import instances
 

@@ -4,9 +4,12 @@ from typing import Literal
 
 import numpy as np
 
-from qwoa_backends.circuit.compiled import CompiledCircuit, Gate
+from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.fidelity import gate_error
-from qwoa_backends.targets.target import Calibration, Target
+from qwoa_backends.circuit.formats.qasm import braket_gates
+from qwoa_backends.targets.calibration import Calibration
+from qwoa_backends.targets.native_gates import Gate
+from qwoa_backends.targets.target import Target
 from qwoa_compile.errors import InputError
 from qwoa_compile.progress import Progress, silent
 
@@ -18,9 +21,9 @@ _BATCHES = 10
 
 
 def calibration_of(target: Target) -> Calibration:
-    if target.calibration is None:
+    if target.calibration is None or not target.calibration.has_errors:
         raise InputError(
-            f"The emulator needs a calibration, and {target.name} has none. "
+            f"The emulator needs a calibration with error rates, and {target.name} has none. "
             "Give `target` a device from `qwoa devices`, or its capabilities file."
         )
     return target.calibration
@@ -46,8 +49,12 @@ def noisy_shots(
 
 
 def _pauli_probability(gate: Gate, calibration: Calibration) -> float:
-    """An average gate error r in d dimensions is a random Pauli other than the identity with probability r·(d+1)/d."""
-    return gate_error(gate, calibration) * (1 + 0.5 ** len(gate.qubits))
+    """An average gate error r in d dimensions is a random Pauli other than the identity with probability r·(d+1)/d.
+
+    At 1 − 1/d² the qubits are left fully mixed, and no error does more.
+    """
+    d = 2 ** len(gate.qubits)
+    return float(min(gate_error(gate, calibration) * (1 + 1 / d), 1 - 1 / d**2))
 
 
 def _density_matrix_probabilities(circuit: CompiledCircuit, calibration: Calibration) -> np.ndarray:
@@ -57,9 +64,11 @@ def _density_matrix_probabilities(circuit: CompiledCircuit, calibration: Calibra
     from braket.emulation.emulator import Emulator
 
     noisy, place = Circuit(), {qubit: at for at, qubit in enumerate(circuit.qubits)}
+    noisy.i(range(len(place)))  # Braket would leave out a qubit that has no gate.
     for gate in circuit.gates:
         qubits = [place[qubit] for qubit in gate.qubits]
-        getattr(noisy, gate.name)(*qubits, *gate.angles)
+        for part in braket_gates([gate]):
+            getattr(noisy, part.name)(*(place[qubit] for qubit in part.qubits), *part.angles)
         if probability := _pauli_probability(gate, calibration):
             (noisy.depolarizing if len(qubits) == 1 else noisy.two_qubit_depolarizing)(*qubits, probability)
     # Braket's sampling cannot be seeded, so it gives the exact distribution.

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.mixers.lcu import LcuMixer
-from qwoa_compile.gates.mixers.plan import Mixer, TrotterMixer
+from qwoa_compile.gates.mixers.lcu import LcuPlan
+from qwoa_compile.gates.mixers.plan import MixerPlan, TrotterPlan
 from qwoa_compile.ir.program import DEFAULT_LAYERS
-from qwoa_compile.ir.schedule import Schedule, default_parameters
+from qwoa_compile.ir.schedule import Schedule
 from qwoa_compile.ir.spaces import Permutations
 from qwoa_compile.limits import MAX_VALUES
 from qwoa_compile.options import CircuitOptions
@@ -124,9 +124,9 @@ def _transposition_walk(at: s.Values, schedule: Schedule, options: CircuitOption
     """The walk times set the lcu mixer's degrees, and either mixer's error."""
     n, p = at[s.n], at[s.p]
     times = [time for _, time in schedule.layers()]
-    mixer: Mixer = TrotterMixer(n, Encoding(options.encoding, n), options)
+    mixer: MixerPlan = TrotterPlan(n, Encoding(options.encoding, n), options)
     if p and options.approximate_mixer(Permutations(min(n, MAX_VALUES))) == "lcu":
-        mixer = LcuMixer(n, mixer.encoding, options, p)
+        mixer = LcuPlan(n, mixer.encoding, options, p)
         degrees = [mixer.degree(time) for time in times]
         at.update({s.K: sum(degrees), s.K_1: degrees[0], s.p_w: sum(map(bool, degrees))})
     return _Sizes(at, mixer.error_bound(times))
@@ -138,5 +138,5 @@ _WALK_SIZES = {INTEGERS: _exact_walk, PERMUTATIONS: _transposition_walk}
 def _schedule(n: int, p: int, t: float | None, beta: float | None) -> Schedule:
     """The schedule on permutations. The default t falls as 1/n, also past the largest space that can be built."""
     nearest = min(n, MAX_VALUES)
-    gamma, usual_t, usual_beta = default_parameters(Permutations(nearest))
+    gamma, usual_t, usual_beta = Permutations(nearest).default_parameters
     return Schedule(p, gamma, usual_t * (nearest / n) if t is None else t, usual_beta if beta is None else beta, 1)

@@ -19,7 +19,7 @@ from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.options import CircuitOptions
 from qwoa_compile.simulation.engine import work
-from qwoa_compile.simulation.exact import simulate, size_text
+from qwoa_compile.simulation.exact import simulate
 from qwoa_compile.tuning.parameters import choose_program
 from qwoa_estimates.counts.estimates import factor_types
 from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, Compilation, distinct
@@ -123,7 +123,7 @@ def advise(
 
     Args:
         program: The instance. Numbers of layers up to its own are tried.
-        compilation: The device, which needs a calibration, and how to compile for it.
+        compilation: The device, which needs error rates, and how to compile for it.
         options: The ways to build each circuit. By default they are binary and one-hot.
         tune: Whether to tune γ, t and β for each number of layers, where that is quick.
         name: The program's label in tables.
@@ -133,8 +133,10 @@ def advise(
     """
     require_program(program)
     target, most = compilation.target, program.schedule.p
-    if target.calibration is None:
-        raise InputError(f"{target.name} has no calibration to base advice on. Use a device; see `qwoa devices`.")
+    if target.calibration is None or not target.calibration.has_errors:
+        raise InputError(
+            f"{target.name} has no calibration of errors to base advice on. Use a device; see `qwoa devices`."
+        )
     program.require_numbers("advise")
     if not (most and program.schedule.sigma):
         return Advice(name, "With no layers, or a constant objective, nothing can beat random guessing.")
@@ -146,7 +148,7 @@ def advise(
         return Advice(name, f"No circuit fits on {target.name}.")
     layer_counts = [p for p in layer_counts if work(program.space, p) <= _MAX_SIMULATION_WORK]
     if not layer_counts or program.space.size > _MAX_SOLUTIONS:
-        reason = f"{size_text(program.space)} are too many to simulate here"
+        reason = f"{program.space.size_formula} solutions are too many to simulate here"
         return Advice(name, f"The ideal probability of the optimum is unknown, as {reason}.")
     plans = [
         (p, [each for each in fitting if _is_worth_compiling(_with_layers(program, p), each, target)])

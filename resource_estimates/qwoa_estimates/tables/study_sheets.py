@@ -143,7 +143,7 @@ def _device(study: Study) -> Sheet:
             [*labels.of(row), row.fits, *on_device, _dollars(target.price(study.priced_shots) if row.fits else None)]
         )
         notes += [f"Warning ({labels.name(row)}): {text}" for text in (row.compiled.warnings if row.compiled else ())]
-    if target.calibration:
+    if target.calibration and target.calibration.has_errors:
         notes.append(
             "Success is the chance that a shot meets no error: the product of the fidelities of every gate and "
             "readout. It ignores idle decay and crosstalk."

@@ -24,7 +24,7 @@ class Writer:
             self._since_cx[qubits[0]], self._since_cx[qubits[1]] = [len(self._ops)], [len(self._ops)]
         elif run := self._since_cx[qubits[0]]:
             run.append(len(self._ops))
-        self._ops.append(Op(op.name, qubits, op.angle, op.slot))
+        self._ops.append(Op(op.name, qubits, *op[2:]))
 
     def bridge(self, op: Op, middle: int) -> None:
         """A CX across `middle`, which is left as it was."""

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
-from qwoa_backends.circuit.formats.export import emit
+from qwoa_backends.circuit.formats import qasm
 from qwoa_backends.circuit.validation import size_warnings
 from qwoa_backends.compiler.pipeline import compile_program
 from qwoa_backends.execution.braket.addresses import DEFAULT_PREFIX, chosen_destination, device_arn, short_name
@@ -68,7 +68,7 @@ class Plan(Displayed):
     @property
     def requests(self) -> list[Json]:
         """The arguments of each CreateQuantumTask call of the first round."""
-        source = emit(self.circuit, "braket")
+        source = qasm.braket(self.circuit)
         return [request(self.record, task, source) for task in self.record.tasks]
 
     @property
@@ -76,7 +76,7 @@ class Plan(Displayed):
         """What to weigh before paying."""
         record, success = self.record, self.record.rounds[0].size.success_probability
         warnings = size_warnings(self.circuit, record.budget[0][0])
-        if len(emit(self.circuit, "braket")) > _LIKELY_PROGRAM_BYTES:
+        if len(qasm.braket(self.circuit)) > _LIKELY_PROGRAM_BYTES:
             warnings.append("The program may be too long: Braket is reported to take about 5 MB.")
         if success is not None and success < _LOW_SUCCESS_PROBABILITY:
             warnings.append("Hardly any shot will be free of errors. Try fewer layers, and `backend='emulator'` first.")
@@ -114,7 +114,7 @@ class Plan(Displayed):
                 if self._default_bucket:
                     retrying(self._service.create_default_bucket)
                 folder.write(folder.program, json.dumps(program_to_json(self.circuit.require_program("run"))) + "\n")
-                folder.write(folder.circuit(0), emit(self.circuit, "braket"))
+                folder.write(folder.circuit(0), qasm.braket(self.circuit))
                 folder.save(replace(self.record, max_cost=limit))
         run = BraketRun(folder, self._service)
         run.send()

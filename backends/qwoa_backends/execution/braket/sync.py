@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property, partial
 
-from qwoa_backends.circuit.formats.export import emit
+from qwoa_backends.circuit.formats import qasm
 from qwoa_backends.execution.braket import tasks
 from qwoa_backends.execution.braket.devices import LiveDevice, open_device
 from qwoa_backends.execution.braket.failures import retrying
@@ -33,7 +33,7 @@ class RecordSync:
             if place == len((record := self.record).rounds) and record.rounds_due:
                 target = self._affordable_device().target
                 circuit = compile_program(program, target, record.options, level=record.level, seed=record.seed)
-                self.folder.write(self.folder.circuit(place), emit(circuit, "braket"))
+                self.folder.write(self.folder.circuit(place), qasm.braket(circuit))
                 record.rounds.append(round_of(circuit, record.budget[place]))
 
     def send(self, place: int) -> None:
