@@ -164,12 +164,12 @@ def _mutate(layout: np.ndarray, swaps: np.ndarray, length: int, neighbours: np.n
         return length
 
     p, q, place = np.int64(layout[u]), np.int64(-1), random_below(rng, length + 1)
-    if move != _INSERT and move != _INSERT_LATE:
+    if move not in (_INSERT, _INSERT_LATE):
         if not length:
             return -1
         old = random_below(rng, length)
         end = random_below(rng, 2)
-        stays_near = move == _SHIFT or move == _PIVOT
+        stays_near = move in (_SHIFT, _PIVOT)
         if stays_near:
             p = np.int64(swaps[old, end])
         if move == _SHIFT:
@@ -179,11 +179,11 @@ def _mutate(layout: np.ndarray, swaps: np.ndarray, length: int, neighbours: np.n
             swaps[i, 0], swaps[i, 1] = swaps[i + 1, 0], swaps[i + 1, 1]
         if move == _DELETE:
             return length
-        reach = 2 + length // 4
-        place = (
-            min(length, max(0, old + random_below(rng, 2 * reach + 1) - reach)) if stays_near else min(place, length)
-        )
-    if move == _INSERT_LATE or move == _REPLACE_LATE:  # noqa: SIM109
+        if stays_near:
+            reach = 2 + length // 4
+            place = max(0, old + random_below(rng, 2 * reach + 1) - reach)
+        place = min(place, length)
+    if move in (_INSERT_LATE, _REPLACE_LATE):
         place = length - random_below(rng, 1 + length // 4)
     if q < 0:
         q = np.int64(neighbours[p, random_below(rng, neighbours.shape[1])])
