@@ -36,8 +36,9 @@ def segment(ops):
 @pytest.mark.parametrize("kind", NATIVE_GATES.values(), ids=NATIVE_GATES)
 def test_every_form_of_a_gate_has_its_matrix(kind):
     gate = Gate(kind.name, tuple(range(kind.qubits)), (0.9, -0.4, 2.2)[: kind.angles])
-    gate_set = next(name for name, each in GATE_SETS.items() if kind.name in each.gates)
-    circuit = circuit_of([gate], Target("test", gate_set), kind.qubits)
+    circuit = circuit_of(
+        [gate], SimpleNamespace(gates={kind.name}, is_device=False, nodes=None, qiskit_gates=()), kind.qubits
+    )
     braket_text = StateVectorSimulator().parse_program(Program(source=emit(circuit, "braket"))).circuit
     forms = {
         "cirq": circuit.to_cirq(measure=False).unitary(),

@@ -32,7 +32,7 @@ def rebase(segments: Iterable[Segment], target: Target | str, qubits: Iterable[i
     for segment in segments:
         parameters = segment.step.parameters
         for op in segment.ops:
-            name, on, angle, slot = as_rotation(op)
+            name, on, angle, slot = as_rotation(op)[:4]
             if slot != FIXED:
                 angle *= parameters[slot]
             if name == "cx":
@@ -152,6 +152,20 @@ class _Iswap(_Rebaser):
         self.apply(b, after(turn("rz", -_HALF_PI), after(turn("rx", -_HALF_PI), _Z)))
 
 
+class _SqrtIswap(_Rebaser):
+    def cz(self, a: int, b: int) -> None:
+        """√iSWAP is exp(iπ(XX + YY)/8), and an X negates its YY. So √iSWAP·X·√iSWAP·X is xx(−π/2)."""
+        self.apply(a, HADAMARD)
+        self.apply(b, HADAMARD)
+        for _ in range(2):
+            self.apply(a, _X)
+            self.play(a, fully=True)
+            self.play(b, fully=True)
+            self.symmetric("sqrt_iswap", a, b)
+        for qubit in (a, b):
+            self.apply(qubit, after(turn("rz", _HALF_PI), HADAMARD))
+
+
 class _Zz(_Rebaser):
     def __init__(self, target: Target) -> None:
         super().__init__(target)
@@ -217,6 +231,7 @@ _REBASERS: dict[str, type[_Rebaser]] = {
     "cx": _Cx,
     "ecr": _Ecr,
     "iswap": _Iswap,
+    "sqrt_iswap": _SqrtIswap,
     "zz": _Zz,
     "rzz": _Zz,
     "cz+rzz": _CzAndRzz,

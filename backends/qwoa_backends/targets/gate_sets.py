@@ -9,7 +9,7 @@ from qwoa_compile.errors import InputError
 
 # Each table lists the cheapest choice first. A name is its gates, joined by "+".
 ONE_QUBIT_BASES = ("u3+rz", "u3", "tk1", "prx+rz", "rx+rz", "ry+rz", "sx+x+rz", "sx+rz", "prx", "gpi+gpi2")
-ENTANGLERS = ("cz+rzz", "zz", "rzz", "cz", "cx", "xx", "ecr", "iswap")
+ENTANGLERS = ("cz+rzz", "zz", "rzz", "cz", "cx", "xx", "ecr", "iswap", "sqrt_iswap")
 _WITHOUT_Z = ("prx", "gpi+gpi2")
 _DIAGONAL = ("cz+rzz", "zz", "rzz", "cz")
 

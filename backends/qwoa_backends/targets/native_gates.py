@@ -38,7 +38,7 @@ class NativeGate:
     """From the angles."""
     cirq: Callable[..., Any]
     """From the `cirq` module and the angles."""
-    pytket: str
+    pytket: str | None = None
     """Its `OpType`, which takes the same angles in half-turns."""
     qiskit: tuple[str, ...] = ()
     """The standard gates that take the same angles, the usual one first."""
@@ -61,7 +61,8 @@ def _rotation(pauli: np.ndarray) -> Callable[[float], np.ndarray]:
     return lambda angle: math.cos(angle / 2) * identity - 1j * math.sin(angle / 2) * pauli
 
 
-_rx, _rz, _zz = _rotation(_X), _rotation(_Z), _rotation(np.kron(_Z, _Z))
+_rx, _rz = _rotation(_X), _rotation(_Z)
+_xx, _yy, _zz = (_rotation(np.kron(pauli, pauli)) for pauli in (_X, _Y, _Z))
 
 
 def _prx(angle: float, phase: float) -> np.ndarray:
@@ -173,9 +174,20 @@ NATIVE_GATES = {
             qasm="gate rzz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
         ),
         NativeGate(
-            name="xx", qubits=2, angles=1, matrix=_rotation(np.kron(_X, _X)),
+            name="xx", qubits=2, angles=1, matrix=_xx,
             cirq=lambda cirq, angle: cirq.XX ** (angle / pi), pytket="XXPhase", qiskit=("rxx",), braket="xx",
             qasm="gate xx(theta) a, b { cx a, b; rx(theta) a; cx a, b; }",
+        ),
+        NativeGate(
+            name="yy", qubits=2, angles=1, matrix=_yy,
+            cirq=lambda cirq, angle: cirq.YY ** (angle / pi), pytket="YYPhase", qiskit=("ryy",), braket="yy",
+            qasm="gate yy(theta) a, b { s a; s b; cx a, b; rx(theta) a; cx a, b; sdg a; sdg b; }",
+        ),
+        NativeGate(
+            name="sqrt_iswap", qubits=2, angles=0, matrix=lambda: _xx(-pi / 4) @ _yy(-pi / 4),
+            cirq=lambda cirq: cirq.SQRT_ISWAP, parts=lambda: [("xx", (-pi / 4,)), ("yy", (-pi / 4,))],
+            qasm="gate sqrt_iswap a, b { rx(pi/2) a; rx(pi/2) b; cx a, b; rx(-pi/4) a; rz(-pi/4) b; cx a, b; "
+            "rx(-pi/2) a; rx(-pi/2) b; }",
         ),
     )
 }  # fmt: skip

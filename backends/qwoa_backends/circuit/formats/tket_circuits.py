@@ -5,9 +5,9 @@ import math
 from pytket.circuit import Bit, Circuit, OpType, Qubit
 
 from qwoa_backends.circuit.native import NativeCircuit
-from qwoa_backends.targets.native_gates import NATIVE_GATES
+from qwoa_backends.targets.native_gates import NATIVE_GATES, expressible
 
-TKET_TYPES = {name: getattr(OpType, kind.pytket) for name, kind in NATIVE_GATES.items()}
+TKET_TYPES = {name: getattr(OpType, kind.pytket) for name, kind in NATIVE_GATES.items() if kind.pytket}
 
 
 def tket_circuit(circuit: NativeCircuit, measure: bool = True) -> Circuit:
@@ -18,7 +18,7 @@ def tket_circuit(circuit: NativeCircuit, measure: bool = True) -> Circuit:
         qubits = {label: Qubit(label) for label in range(circuit.qubits[-1] + 1)}
     for qubit in qubits.values():
         made.add_qubit(qubit)
-    for name, on, angles in circuit.gates:
+    for name, on, angles in expressible(circuit.gates, lambda kind: kind.pytket):
         made.add_gate(TKET_TYPES[name], [angle / math.pi for angle in angles], [qubits[label] for label in on])
     for bit, label in enumerate(circuit.qubits if measure else ()):
         made.add_bit(Bit(bit))

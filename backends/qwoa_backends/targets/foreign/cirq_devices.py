@@ -20,10 +20,12 @@ def from_device(device: cirq.Device) -> Target:
     labels = numbered(metadata.qubit_set, lambda qubit: qubit.x if isinstance(qubit, cirq.LineQubit) else None)
     if qudits := [qubit for qubit in labels if qubit.dimension != 2]:
         raise InputError(f"{name} has the qudit {min(qudits)}. Use a device of qubits.")
-    offer = Offer(name, labels, [family.name for family in gateset.gates] if gateset else ())
+    offer = Offer(name, labels, {_short_name(family) for family in gateset.gates} if gateset else ())
 
     def seconds(operation: cirq.Operation) -> float | None:
-        return next((time.total_picos() * 1e-12 for family, time in durations.items() if operation in family), None)
+        # A device writes 0 for a time that it does not know.
+        times = (time.total_picos() * 1e-12 for family, time in durations.items() if operation in family)
+        return max(times, default=0) or None
 
     pairs = [(a, b) for a, b in metadata.nx_graph.edges() if a != b and a in labels and b in labels]
     if not metadata.nx_graph.is_directed():
@@ -39,6 +41,10 @@ def from_device(device: cirq.Device) -> Target:
     for qubit in labels:
         offer.add(READOUT, [qubit], seconds=seconds(cirq.measure(qubit)))
     return offer.target()
+
+
+def _short_name(family: cirq.GateFamily) -> str:
+    return family.gate.__name__ if isinstance(family.gate, type) else str(family.gate)
 
 
 def _accepts(device: cirq.Device, operation: cirq.Operation) -> bool:

@@ -32,7 +32,7 @@ def from_backend_info(info: BackendInfo) -> Target:
     offer = Offer(name, _labels(info.architecture), [kind.name for kind in info.gate_set])
     nodes, pairs = info.architecture.nodes, _couplings(info.architecture)
     for kind in NATIVE_GATES.values():
-        if (op_type := getattr(OpType, kind.pytket)) not in info.gate_set:
+        if not kind.pytket or (op_type := getattr(OpType, kind.pytket)) not in info.gate_set:
             continue
         if kind.qubits == 1:
             for node in nodes:
