@@ -73,7 +73,9 @@ def test_bad_documents(text, tmp_path):
         qb.load_target(tmp_path / "chip.json")
 
 
-@pytest.mark.parametrize("name", ["", "grid:0x3", "line:", "grid:99999x99999", "arn:aws:braket:::device/qpu/x/y"])
+@pytest.mark.parametrize(
+    "name", ["", "grid:0x3", "line:", "heavy-hex:0", "grid:99999x99999", "arn:aws:braket:::device/qpu/x/y"]
+)
 def test_bad_names(name):
     with pytest.raises(qc.InputError):
         qb.load_target(name)
@@ -113,7 +115,7 @@ def test_idle_qubits_get_a_gate_on_devices(target):
 
 
 def test_too_wide_a_problem_is_refused_with_both_widths():
-    with pytest.raises(qc.InputError, match=r"10 qubits in binary and 15 in one-hot.*has 12.*--encoding binary"):
+    with pytest.raises(qc.InputError, match=r"10 qubits in binary and 15 in one-hot.*has 12.*`encoding='binary'`"):
         qb.compile_program(instances.program(instances.tables(5, 3)), "aqt-ibex", qc.CircuitOptions(encoding="one-hot"))
 
 
@@ -126,6 +128,6 @@ def test_a_circuit_that_routing_makes_too_large_is_refused(monkeypatch):
     for module in ("candidates", "routing.general"):
         monkeypatch.setattr(f"qwoa_backends.compiler.{module}.MAX_ROUTED_GATES", 300)
     program = instances.program(instances.maxcut(12, 1))
-    with pytest.raises(qc.InputError, match="qwoa estimate"):
+    with pytest.raises(qc.InputError, match=r"`count\(\)`"):
         qb.compile_program(program, "line:12", level=0)
     assert qb.compile_program(program, "line:12").two_qubit_gates <= 300

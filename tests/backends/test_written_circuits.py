@@ -90,6 +90,25 @@ def test_second_parsers_accept_the_gate_definitions(target):
     assert sum(isinstance(statement, openqasm3.ast.QuantumGate) for statement in statements) == len(circuit.gates)
 
 
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("gate_set", ["ibm-rzz", "ibm-ecr", "tk1+sqrt_iswap"])
+def test_gates_from_outside_braket_in_every_format(gate_set, format):
+    target = qb.Target("star", gate_set, edges=[(0, 1), (1, 2), (1, 3)], one_way=[(1, 0)])
+    circuit = qb.compile_program(instances.program(MIXERS["hypercube"], 1), target)
+    assert variation(circuit, format) < 1e-9
+    if format == "qasm2":
+        assert circuit_from_qasm_str(qb.emit(circuit, format)).n_gates == len(circuit.gates) + 4
+
+
+@pytest.mark.parametrize("target", ["ionq-forte-1", "rigetti-cepheus", "iqm-garnet", "aqt-ibex"])
+def test_a_braket_object_is_the_verbatim_program(target):
+    circuit = qb.compile_program(instances.program(MIXERS["hypercube"], 1), target, level=0)
+    text = circuit.to_braket().to_ir("OPENQASM").source
+    found = distribution(text, "braket", circuit.program.space, circuit.registers, False)
+    assert "#pragma braket verbatim" in text
+    assert total_variation(found, np.abs(exact_state(circuit.program)) ** 2) < 1e-9
+
+
 def test_small_angles_keep_a_decimal_point():
     circuit = qb.compile_program(instances.program(instances.tables(1, 2), 1, t=5e-8), level=0)
     assert re.search(r"rx\(1\.0e-07\)", qb.emit(circuit, "qasm2"))
