@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.checks import instance, pairs, real_number, set_fields, whole_number
-from qwoa_compile.ir.spaces import Space
 from qwoa_compile.limits import MAX_LAYERS, MAX_MAGNITUDE
 
 Angle = Any
@@ -105,7 +104,3 @@ class Schedule:
             return [Angles(self.gamma, self.t)]
         rises = [(1 - self.beta) * i / (self.p - 1) for i in range(self.p)]
         return [Angles((self.beta + rise) * self.gamma, (1 - rise) * self.t) for rise in rises]
-
-
-def default_parameters(space: Space) -> tuple[float, float, float]:
-    return space.default_parameters

@@ -7,7 +7,6 @@ import numpy as np
 from qwoa_compile._blas import one_blas_thread
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Program, require_program
-from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.values import all_valid, all_values
 from qwoa_compile.limits import check_memory
 from qwoa_compile.progress import Progress, silent
@@ -71,10 +70,6 @@ def optimum_by_layer(simulation: Simulation) -> list[float]:
     values = simulation.scores if shared else all_values(space, program.phase_terms)
     engine, state = engine_for(space, dtype), aligned_empty(space.size, dtype)
     return [probability_within(state, simulation.optimal) for _ in evolve(engine, state, values, program.layers())]
-
-
-def size_text(space: Space) -> str:
-    return f"{space.size_formula} solutions"
 
 
 def _final_state(program: Program, values: np.ndarray, dtype: type, progress: Progress) -> np.ndarray:
