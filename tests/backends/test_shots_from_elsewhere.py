@@ -38,6 +38,8 @@ def test_cirq(circuit):
     result = cirq.Simulator().run(circuit.to_cirq(), repetitions=SHOTS)
     assert_decoded(circuit, result, result.measurements["c"], result.measurements["c"].tolist())
     assert_decoded(circuit, result.histogram(key="c"), bit_order="cirq")
+    with pytest.raises(qc.InputError, match="no measurement named 'c'"):
+        circuit.decode(cirq.ResultDict(measurements={"mine": result.measurements["c"]}))
 
 
 def test_qiskit(circuit):

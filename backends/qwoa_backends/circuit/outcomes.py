@@ -48,10 +48,10 @@ def read_outcomes(result: Any, qubits: Sequence[int], bit_order: BitOrder | None
 
 
 def _register(registers: Mapping[str, Any]) -> Any:
-    """The register that our circuits measure into, or the only one."""
-    if _KEY not in registers and len(registers) != 1:
+    """The register that our circuits measure into. Any other could hold the qubits in any order."""
+    if _KEY not in registers:
         raise InputError(f"The result has no measurement named {_KEY!r}. {_BELONGS}")
-    return registers[_KEY] if _KEY in registers else next(iter(registers.values()))
+    return registers[_KEY]
 
 
 def _only(entries: Sequence[Any], how: str) -> Any:

@@ -76,7 +76,8 @@ class Calibration:
     def covering(self, qubits: Iterable[int], edges: Iterable[Edge]) -> "Calibration":
         """This calibration with a rate for each of `qubits` and `edges`, filled in as the class describes."""
         qubits, filled = list(qubits), dict[str, Any]()
-        for part, places in zip(_PARTS, (qubits, qubits, list(edges)), strict=True):
+        wanted: dict[str, list[Any]] = {"one_qubit": qubits, "readout": qubits, "two_qubit": list(edges)}
+        for part, places in wanted.items():
             rates = getattr(self, part)
             if rates and places and rates.keys().isdisjoint(places):
                 raise InputError(
