@@ -9,7 +9,7 @@ from sympy import Symbol
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import check_limit
-from qwoa_compile.readers.options import problem_name
+from qwoa_compile.problems.registry import problem_name
 from qwoa_estimates.formulas import phases
 from qwoa_estimates.formulas import symbols as s
 from qwoa_estimates.formulas.program import Phase

@@ -4,8 +4,9 @@ import numpy as np
 
 import qwoa_compile as qc
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.problems.graphs import independent_set_of_edges, maxcut_of_edges
-from qwoa_compile.problems.quadratic import quadratic_model
+from qwoa_compile.problems.independent_set import independent_set_of_edges
+from qwoa_compile.problems.maxcut import maxcut_of_edges
+from qwoa_compile.problems.quadratic_models import quadratic_model
 from qwoa_estimates.families.family import Family
 
 
