@@ -81,6 +81,7 @@ def write_report(
     page = templates.get_template("page.html").render(
         program=program,
         about=program.problem.about,
+        notes=list(map(with_flags, program.problem.about.notes)),
         size=f"{program.space.size_formula} solutions",
         simulation=simulation,
         measured=measured,

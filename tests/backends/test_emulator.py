@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import cirq
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -10,6 +11,7 @@ from qwoa_backends.circuit.compiled import Gate
 from qwoa_backends.execution.emulator import method_for, noisy_shots
 from qwoa_backends.targets.native_gates import matrix
 from qwoa_backends.targets.target import Calibration
+from qwoa_compile import InputError
 from tests import instances
 
 METHODS = ["braket-emulator", "qsim-trajectories"]
@@ -84,3 +86,27 @@ def test_the_noise_is_that_of_brakets_own_emulator(shared):
 def test_wide_circuits_take_trajectories():
     circuit = qb.compile_program(instances.program(instances.maxcut(13), 1), "ionq-forte-1", level=0)
     assert (method_for(circuit), qb.run(circuit, 3, backend="emulator").shots) == ("qsim-trajectories", 3)
+
+
+def line_of_three(**attributes):
+    graph = nx.path_graph(3)
+    for name, value in attributes.items():
+        nx.set_edge_attributes(graph, value, name)
+    return graph
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("model", ["heavy-hex:3", line_of_three()], ids=["heavy-hex", "graph"])
+def test_gates_that_are_not_brakets_are_emulated(model, method):
+    target = qb.load_target(model)
+    target = replace(target, calibration=Calibration(two_qubit=dict.fromkeys(target.edges, 0.01)))
+    circuit, shots = noisy(qb.compile_program(PROGRAM, target, level=0)), 3_000
+    found, wanted = histogram(noisy_shots(circuit, shots, 0, method=method)), reference(circuit)
+    assert (np.abs(found - wanted) < 5 * np.sqrt(wanted * (1 - wanted) / shots)).all()
+
+
+def test_a_graph_is_emulated_only_if_it_has_error_rates():
+    run = qb.run_locally(PROGRAM, line_of_three(error=0.9), shots=20, backend="emulator", level=0)
+    assert run.sampled.samples.shots == 20
+    with pytest.raises(InputError, match="error rates"):
+        qb.run_locally(PROGRAM, line_of_three(duration=1e-7), backend="emulator")

@@ -95,3 +95,16 @@ sys.exit(" ".join({{"cirq", "pytket"}} & set(sys.modules)) or None)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_graph_is_a_target_and_advice_needs_its_error_rates():
+    graph = nx.cycle_graph(5)
+    nx.set_edge_attributes(graph, 1e-7, "duration")
+    compilation = qe.Compilation(graph, level=0)
+    binary, one_hot = rows = qe.sweep_programs([("ring", PROGRAM)], compilation=compilation)
+    assert (binary.kind, one_hot.fits) == ("compiled", False)
+    assert b"Success is" not in qe.render(qe.Study(rows, target=graph))
+    with pytest.raises(qc.InputError, match="no calibration"):
+        qe.advise(PROGRAM, compilation)
+    nx.set_edge_attributes(graph, 1e-3, "error")
+    assert qe.advise(PROGRAM, qe.Compilation(graph, level=0), tune=False).candidates
