@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.circuit.compiled import Gate
-from qwoa_backends.targets.matrices import matrix
+from qwoa_backends.targets.native_gates import Gate, matrix
 
 NO_QUBIT = -1
 

@@ -1,13 +1,12 @@
 """What the lcu mixer's steps must do, one by one and together."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from qwoa_backends.circuit.compiled import Gate
-from qwoa_backends.targets.matrices import matrix
-from qwoa_backends.verification.bench import Bench
+from qwoa_backends.targets.native_gates import Gate, matrix
+from qwoa_backends.verification.result import MAX_DISTANCE
 from qwoa_backends.verification.sparse import Kets
 from qwoa_compile.gates.elements.block import Step
 from qwoa_compile.gates.mixers.lcu import selected_pair
@@ -34,7 +33,7 @@ def walk_error(steps: Sequence[Step], n: int, t: float) -> float:
     """
     ends = [(step.claim.kind, step.claim.branches) for step in (*steps[:2], *steps[-2:])]
     if steps and ends != [("spread", n), ("spread", n - 1), ("gather", n), ("gather", n - 1)]:
-        return 2.0
+        return MAX_DISTANCE
     pairs = math.comb(n, 2)
     eigenvalues = np.arange(-pairs, pairs + 1)
     cos, sin = eigenvalues / pairs, np.sqrt(1 - (eigenvalues / pairs) ** 2)
@@ -47,14 +46,15 @@ def walk_error(steps: Sequence[Step], n: int, t: float) -> float:
     return float(np.linalg.norm(state, axis=(1, 2)).max())
 
 
-def action(step: Step, bench: Bench, solutions: np.ndarray, rng: np.random.Generator) -> tuple[Kets, Kets]:
-    """States with random ancillas, and what `step` must make of them."""
+def action(
+    step: Step, solutions: np.ndarray, encoded: Callable[[np.ndarray], np.ndarray], first: int, rng: np.random.Generator
+) -> tuple[Kets, Kets]:
+    """States with random ancillas, which start at wire `first`, and what `step` must make of them."""
     n = solutions.shape[1]
-    first = n * bench.circuit.encoding.width
     signal, kind = first + 2 * n - 1, step.claim.kind
 
     def bits(solution: np.ndarray, indices: tuple[int | None, int | None], on: int) -> np.ndarray:
-        row = bench.encoded(solution[None])[0]
+        row = encoded(solution[None])[0]
         row[[start + index for start, index in zip((first, first + n), indices, strict=True) if index is not None]] = 1
         row[signal] = on
         return row

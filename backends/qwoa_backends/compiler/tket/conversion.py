@@ -85,7 +85,7 @@ def _to_pytket(circuit: Placed, wires: int) -> Circuit:
 
     boundary(circuit.start)
     for segment in circuit.segments:
-        for name, qubits, angle, slot in map(as_rotation, segment.ops):
+        for name, qubits, angle, slot in (as_rotation(op)[:4] for op in segment.ops):
             if slot != FIXED:
                 made.add_barrier(list(qubits), data=f"{_ROTATION} {name} {float(angle)!r} {slot}")
             else:

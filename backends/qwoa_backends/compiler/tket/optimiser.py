@@ -1,7 +1,6 @@
 """Optimising, placing and routing a whole circuit with pytket."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
 from pytket import passes
@@ -74,7 +73,7 @@ def _can_simulate(circuit: Placed, target: Target) -> bool:
 
 def _full_optimisation(circuit: Placed, target: Target, progress: Progress) -> Placed:
     # Wide blocks keep their slots, so that one optimisation serves every layer.
-    circuit = with_numbers(circuit, STRETCH_QUBITS)
+    circuit = with_numbers(circuit if target.edges is None else _in_cx(circuit), STRETCH_QUBITS)
     full = _peephole(target.has_zz and target.edges is None)
     placed = _on_target(_each_segment(circuit, full, partial(progress, "Optimising")), target, {})
     if target.edges is None:
@@ -136,7 +135,11 @@ def _users_pass(circuit: Placed, tket_pass: passes.BasePass, target: Target) -> 
             f"`tket_pass` failed: {str(error).rstrip('.')}. It must accept rotations, H, CX, ZZPhase, barriers and "
             f"measurements, and any architecture in it must be that of {target.name}."
         ) from error
-    return _on_target(result.circuit, target, result.placement)
+    return _on_target(result.circuit if target.has_zz else _in_cx(result.circuit), target, result.placement)
+
+
+def _in_cx(circuit: Placed) -> Placed:
+    return circuit._replace(segments=[segment._replace(ops=list(expand(segment.ops))) for segment in circuit.segments])
 
 
 def _compact_patch(target: Target, qubits: int) -> Chip:
@@ -146,7 +149,7 @@ def _compact_patch(target: Target, qubits: int) -> Chip:
     edges = tuple(edge for edge in target.edges or () if kept.issuperset(edge))
     if len(edges) == 0 or len(spreading_from(edges[0][0], edges)) < qubits:
         return chip
-    return chip_for(replace(target, qubits=tuple(sorted(kept)), edges=edges), qubits)
+    return chip_for(Target(target.name, qubits=tuple(sorted(kept)), edges=edges), qubits)
 
 
 def _on_target(circuit: Placed, target: Target, placement: Mapping[int, int]) -> Placed:
@@ -164,9 +167,8 @@ def _on_target(circuit: Placed, target: Target, placement: Mapping[int, int]) ->
         edges = set(target.edges)
         pairs = {op.qubits for segment in circuit.segments for op in segment.ops if len(op.qubits) == 2}
         if any(tuple(sorted(label.get(wire, -1) for wire in pair)) not in edges for pair in pairs):
-            in_cx = [segment._replace(ops=list(expand(segment.ops))) for segment in circuit.segments]
             chip = chip_for(target, len(usable)) if label else _compact_patch(target, len(wires))
-            return tket_route(circuit._replace(segments=in_cx), chip, label)
+            return tket_route(_in_cx(circuit), chip, label)
     free = (qubit for qubit in usable if qubit not in label.values())
     homes = [-1] * (wires[-1] + 1)
     for wire in wires:

@@ -1,0 +1,66 @@
+"""Running segments of a routed circuit on sparse states, which are written on the wires before placement."""
+
+from collections.abc import Sequence
+from itertools import accumulate, groupby
+
+import numpy as np
+
+from qwoa_backends.circuit.placed import Placed, Segment
+from qwoa_backends.compiler.rebase import transcribe
+from qwoa_backends.compiler.tket.stretches import steps_of
+from qwoa_backends.verification.gate_arrays import gate_arrays
+from qwoa_backends.verification.sparse import Kets, evolve
+from qwoa_compile.gates.elements.block import Block
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.elements.ops import Op, expand, place
+
+
+class SegmentSimulator:
+    """States have a column for each of `qubits`: registers, then ancillas, then those that only routing visits."""
+
+    def __init__(self, placed: Placed, qubits: Sequence[int]) -> None:
+        self.placed, self.segments = placed, placed.segments
+        self.index = {label: place for place, label in enumerate(qubits)}
+        self.gates = gate_arrays((gate for segment in self.segments for gate in transcribe([segment])), self.index)
+        self._starts = [0, *accumulate(len(segment.ops) for segment in self.segments)]
+        self._layouts = [placed.start, *(segment.layout for segment in self.segments)]
+        self._columns: dict[int, np.ndarray] = {}
+
+    def unoptimised(self) -> "SegmentSimulator":
+        """The same steps in their blocks' own gates, on the same columns, and with no qubit moved."""
+        wires = tuple(range(len(self.placed.start)))
+        listed: dict[Block, list[Op]] = {}
+        segments = []
+        for step in steps_of(self.placed):
+            if step.block not in listed:
+                listed[step.block] = list(expand(step.block.ops(), keep_zz=True))
+            segments.append(Segment(step, place(listed[step.block], step.qubits), wires))
+        return SegmentSimulator(self.placed._replace(start=wires, segments=segments), range(len(self.index)))
+
+    def encoded(self, encoding: Encoding, solutions: np.ndarray) -> np.ndarray:
+        """The bits of each solution, with all else at zero."""
+        bits = np.zeros((len(solutions), len(self.index)), dtype=np.uint8)
+        registers = encoding.encode(solutions).reshape(len(solutions), -1)
+        bits[:, : registers.shape[1]] = registers
+        return bits
+
+    def run(self, places: Sequence[int], states: Kets, room: int) -> Kets | None:
+        """`states` after the segments at `places`, or None if they outgrow `room` rows."""
+        for _, neighbours in groupby(enumerate(places), key=lambda pair: pair[1] - pair[0]):
+            run = [place for _, place in neighbours]
+            start, end = run[0], run[-1] + 1
+            bits = np.empty_like(states.bits)
+            bits[:, self._places(start)] = states.bits
+            after = evolve(states._replace(bits=bits), self.gates.part(self._starts[start], self._starts[end]), room)
+            if after is None:
+                return None
+            states = after._replace(bits=after.bits[:, self._places(end)])
+        return states
+
+    def _places(self, boundary: int) -> np.ndarray:
+        layout = self._layouts[boundary]
+        if id(layout) not in self._columns:
+            self._columns = {id(layout): np.array([self.index[label] for label in layout])}
+            spare = np.setdiff1d(np.arange(len(self.index)), self._columns[id(layout)])
+            self._columns[id(layout)] = np.concatenate([self._columns[id(layout)], spare])
+        return self._columns[id(layout)]

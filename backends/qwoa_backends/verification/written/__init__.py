@@ -1,0 +1,1 @@
+"""Reading a written circuit back, and checking it as it stands."""
