@@ -197,8 +197,10 @@ def _by_its_state(
     gap = dense.distance_at(np.sort(np.abs(state)), np.arange(len(state) - len(sizes), len(state)), sizes)
     if gap > wanted.tolerance:
         return failure("whole state", f"Its state is at least {gap:.3g} from {wanted.name}.", gap)
+    if len(ends) == sum(map(len, homes)):
+        advice = "Give `registers`, as they were printed when it was compiled."
     return undecided(
         "registers",
-        f"It has the right probabilities, but its state is not {wanted.name} on this circuit's registers, and it "
-        "does not state its own. Give `registers`, as they were printed when it was compiled.",
+        f"It has the right probabilities, but its state is not {wanted.name} on this circuit's qubits, and it does "
+        f"not say where its own end. {advice}",
     )
