@@ -106,7 +106,7 @@ def test_gates_that_are_not_brakets_are_emulated(model, method):
 
 
 def test_a_graph_is_emulated_only_if_it_has_error_rates():
-    run = qb.run_locally(PROGRAM, line_of_three(error=0.9), shots=20, backend="emulator", level=0)
+    run = qb.run_locally(PROGRAM, line_of_three(error=0.1), shots=20, backend="emulator", level=0)
     assert run.sampled.samples.shots == 20
     with pytest.raises(InputError, match="error rates"):
         qb.run_locally(PROGRAM, line_of_three(duration=1e-7), backend="emulator")

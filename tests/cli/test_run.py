@@ -52,7 +52,7 @@ def test_the_table_is_printed_even_if_the_report_cannot_be_written(qwoa, example
     ("arguments", "words"),
     [
         (["--backend", "emulator"], "needs a calibration"),
-        (["--target", "sv1"], "Add --backend braket"),
+        (["--target", "sv1"], "Use --backend braket"),
         (["--max-cost", 0], "--max-cost is for paid runs"),
         (["--dry-run"], "--dry-run is for paid runs"),
         (["--shots", -1], "Cannot take -1 shots"),
