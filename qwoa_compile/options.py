@@ -85,8 +85,3 @@ class CircuitOptions:
             `mixer`, or None where the circuit's walk is exact: on free variables, and for a single swap.
         """
         return None if space.has_exact_mixer else self.mixer
-
-
-def approximate_mixer(options: CircuitOptions, n: int, permutations: bool) -> Mixer | None:
-    """The mixer that approximates the walk, or None where it is exact: off permutations, and for a single swap."""
-    return options.mixer if permutations and n > 2 else None
