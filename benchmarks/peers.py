@@ -47,7 +47,7 @@ def to_qiskit(ops: list[Op], width: int):
     from qiskit import QuantumCircuit
 
     circuit = QuantumCircuit(width)
-    for name, qubits, angle, _ in map(as_rotation, ops):
+    for name, qubits, angle, *_ in map(as_rotation, ops):
         getattr(circuit, "rzz" if name == "zz" else name)(*([] if name in ("h", "cx", "ccx") else [angle]), *qubits)
     return circuit
 
@@ -105,7 +105,7 @@ def pytket(ops: list[Op], width: int, target: Target) -> PeerCircuit:
     from pytket.circuit import Circuit, Node, OpType
 
     circuit = Circuit(width)
-    for name, qubits, angle, _ in map(as_rotation, ops):
+    for name, qubits, angle, *_ in map(as_rotation, ops):
         circuit.add_gate(TKET_TYPES[name], [] if name in ("h", "cx") else [angle / math.pi], list(qubits))
     circuit.measure_all()
     pipeline = [passes.FullPeepholeOptimise()]

@@ -64,7 +64,7 @@ def run_sparse(ops, state):
     wide = max(state) >> 62 or any(q > 61 for op in ops for q in op.qubits)
     keys = np.array(list(state), dtype=object if wide else np.int64)
     amplitudes = np.array(list(state.values()), dtype=complex)
-    for name, qubits, angle, _ in ops:
+    for name, qubits, angle, *_ in ops:
         bits = (keys >> qubits[0] & 1).astype(int)
         if name == "cx":
             keys = keys ^ (bits.astype(keys.dtype) << qubits[1])

@@ -79,7 +79,7 @@ class _Search:
 
         chip = chip_for(target, self.job.width)
         yield Candidate(*general.route(self._on_wires(self.plain), chip, 0, seed))
-        entangling = [block for block, synthesis in self.plain.items() if synthesis.cost("gates")[0]]
+        entangling = [block for block, synthesis in self.plain.items() if synthesis.cost("gates").first]
         phase = self._repeated_phase(entangling) if self.searches else None
         for settings in self.searches:
             report = partial(self.progress, "Routing" if settings.effort == 1 else "Searching longer")

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from qwoa_compile.gates.elements import gadgets
 from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts
-from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
+from qwoa_compile.gates.elements.ops import AND, OR, Op, cx, gate, inverse, rccx, rotation
 from qwoa_compile.gates.elements.parities import Parity, Polynomial, difference, in_gray_order, walk_length
 
 
@@ -55,6 +55,7 @@ class Adder:
 
     Once the lower bits are subtracted, bit j is rx(π · value / 2^j) on |0⟩: one small rotation a term, so the cost is
     bits × terms. Qubits are chained, each XORed with the next, so that stepping from one to another takes one CX.
+    This is addition in phases (Draper, arXiv quant-ph/0008033), with the Fourier transform done a bit at a time.
     """
 
     value: Polynomial
@@ -124,8 +125,8 @@ class Comparator:
         carries = [self.bits[self._start], *range(self.first, self.first + self.ancillas)]
         ops = []
         for place, (carry, into) in enumerate(pairwise(carries), self._start + 1):
-            either = not self.bound >> place & 1
-            ops.append(rccx(self.bits[place], carry, into, negate=(either, either, either)))
+            # Where the bound has a 1, this bit and the lower ones must both reach it. Where it has a 0, either will do.
+            ops.append(rccx(self.bits[place], carry, into, AND if self.bound >> place & 1 else OR))
         return ops
 
     def counts(self) -> Counts:

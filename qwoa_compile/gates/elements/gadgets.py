@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, T_GATE, Counts
-from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
+from qwoa_compile.gates.elements.ops import Op, Toffoli, cx, gate, inverse, rccx, rotation
 
 CONTROLLED_H = T_GATE * 2 + CX
 CONTROLLED_TURN = ROTATION * 2 + CX
@@ -61,7 +61,7 @@ def and_into(controls: Sequence[int], target: int, scratch: Sequence[int], zeros
         return [cx(controls[0], target)] + [gate("x", target)] * len(zeros)
     carriers = [controls[0], *scratch[: len(controls) - 2], target]
     ladder = [
-        rccx(carry, control, into, negate=(carry in zeros, control in zeros, False))
+        rccx(carry, control, into, Toffoli(negate_first=carry in zeros, negate_second=control in zeros))
         for carry, control, into in zip(carriers, controls[1:], carriers[1:], strict=False)
     ]
     return ladder + inverse(ladder[:-1])

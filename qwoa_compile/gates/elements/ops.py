@@ -13,6 +13,19 @@ from qwoa_compile.ir.schedule import Angle
 FIXED = -1
 
 
+class Toffoli(NamedTuple):
+    """The variant of a relative-phase Toffoli: which of its inputs and result are negated, and whether it is undone."""
+
+    negate_first: bool = False
+    negate_second: bool = False
+    negate_result: bool = False
+    inverted: bool = False
+
+
+OR = Toffoli(negate_first=True, negate_second=True, negate_result=True)
+AND = Toffoli()
+
+
 class Op(NamedTuple):
     """A gate. With a `slot`, its angle is `angle` times that parameter of its block, so one list serves every layer."""
 
@@ -20,6 +33,8 @@ class Op(NamedTuple):
     qubits: tuple[int, ...]
     angle: Angle = 0.0
     slot: int = FIXED
+    toffoli: Toffoli = AND
+    """For rccx alone."""
 
 
 ROTATIONS = frozenset({"rx", "ry", "rz", "zz"})
@@ -48,14 +63,13 @@ def rotation(name: str, qubit: int, angle: float, slot: int = FIXED) -> Op:
     return Op(name, (qubit,), angle, slot)
 
 
-def rccx(first: int, second: int, target: int, *, negate: tuple[bool, bool, bool] = (False, False, False)) -> Op:
+def rccx(first: int, second: int, target: int, variant: Toffoli = AND) -> Op:
     """target ^= first ∧ second in three CX, with a sign where first=1, second=0 and target=1.
 
-    So it is exact on a target that is 0 or already holds the product. `negate` inverts the two inputs and the
-    product; with any of them the signs differ, and the gate must be undone by its inverse. `angle` holds those
-    three bits, and a fourth for the inverse.
+    So it is exact on a target that is 0 or already holds the product. With anything negated the signs differ, and the
+    gate must be undone by its inverse. Such gates are surveyed by Maslov, arXiv 1508.03273.
     """
-    return Op("rccx", (first, second, target), negate[0] + 2 * negate[1] + 4 * negate[2])
+    return Op("rccx", (first, second, target), toffoli=variant)
 
 
 def inverse(ops: Iterable[Op]) -> list[Op]:
@@ -65,7 +79,7 @@ def inverse(ops: Iterable[Op]) -> list[Op]:
         if op.name in ROTATIONS:
             op = Op(op.name, op.qubits, -op.angle, op.slot)
         elif op.name == "rccx":
-            op = Op("rccx", op.qubits, op.angle ^ 8)
+            op = op._replace(toffoli=op.toffoli._replace(inverted=not op.toffoli.inverted))
         elif op.name in _INVERSES:
             op = Op(_INVERSES[op.name], op.qubits)
         undone.append(op)
@@ -74,7 +88,7 @@ def inverse(ops: Iterable[Op]) -> list[Op]:
 
 def place(ops: Iterable[Op], qubits: Sequence[int]) -> list[Op]:
     """`ops` with qubit i moved to qubits[i]."""
-    return [Op(name, tuple([qubits[q] for q in on]), angle, slot) for name, on, angle, slot in ops]
+    return [Op(name, tuple([qubits[q] for q in on]), angle, slot, toffoli) for name, on, angle, slot, toffoli in ops]
 
 
 def bind(ops: Iterable[Op], parameters: Sequence[Angle]) -> list[Op]:
@@ -96,14 +110,16 @@ def expand(ops: Iterable[Op], keep_zz: bool = False) -> Iterator[Op]:
 
 
 def _relative_toffoli(op: Op) -> list[Op]:
-    first, second, target = op.qubits
-    a, b, flip = (-1 if op.angle & bit else 1 for bit in (1, 2, 4))
+    (first, second, target), variant = op.qubits, op.toffoli
+    a, b, flip = (
+        -1 if negated else 1 for negated in (variant.negate_first, variant.negate_second, variant.negate_result)
+    )
     # Negating a control adds an X after each of its CX. Pushed through, these flip signs; one X is left, as Ry(π).
     eighth, left_over = math.pi / 4, 0 if a == flip else math.pi
     angles = (eighth, b * eighth, -a * b * eighth, -a * eighth + left_over)
     turns = [rotation("ry", target, angle) for angle in angles]
     gates = [turns[0], cx(second, target), turns[1], cx(first, target), turns[2], cx(second, target), turns[3]]
-    return inverse(gates) if op.angle & 8 else gates
+    return inverse(gates) if variant.inverted else gates
 
 
 def _toffoli(a: int, b: int, target: int) -> list[Op]:

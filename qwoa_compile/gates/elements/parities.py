@@ -1,4 +1,8 @@
-"""Phase polynomials: sums of products of Z, and the CX walks that apply them."""
+"""Phase polynomials: sums of products of Z, and the CX walks that apply them.
+
+A wire that holds the XOR of some qubits turns their product of Z into one rz. Visiting parities in Gray-code order
+takes about one CX each (Welch, Greenbaum, Mostame and Aspuru-Guzik, arXiv 1306.3991).
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence

@@ -4,7 +4,7 @@ Ancillas: two one-hot index registers of n and n − 1 qubits, each in a W state
 - SELECT swaps the two registers that the indices name (`selected_pair`), so it block-encodes A / (n(n − 1)/2).
 - REFLECT is 2|W, W⟩⟨W, W| − 1 on the indices.
 Both are controlled by the signal qubit. The walk operator REFLECT·SELECT alternates with its inverse, so calls come
-in pairs around one signal gate, and each pair shares its change of basis.
+in pairs around one signal gate, and each pair shares its change of basis (Motlagh and Wiebe, arXiv 2308.01501).
 """
 
 import cmath

@@ -125,7 +125,11 @@ class TrotterPlan(MixerPlan):
             yield Step("mixer", layer, self.block, qubits, Claim("swap", (i, j), t * share), (t * share,))
 
     def error_bound(self, times: Sequence[float]) -> float:
-        """The commutator bound. A swap fails to commute only with the rest of its group, by √3 for each."""
+        """The commutator bound. A swap fails to commute only with the rest of its group, by √3 for each.
+
+        Two swaps that share a register have ‖[S, S′]‖ = √3, and there are C(n, 3) such pairs within groups. The
+        bounds for each order are those of Childs, Su, Tran, Wiebe and Zhu, arXiv 1912.08854.
+        """
         steps, clashes = self.options.trotter_steps, math.comb(self.n, 3)
         if self.options.trotter_order == 1:
             bound = math.sqrt(3) / 2 * clashes * sum(t * t for t in times) / steps

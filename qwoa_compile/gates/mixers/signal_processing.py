@@ -1,7 +1,7 @@
 """Generalised quantum signal processing for exp(−iτ cos φ), from a walk operator with eigenvalues z = e^(±iφ).
 
 The target is the Jacobi–Anger series Σ (−i)^j J_j(τ) z^j, cut at |j| ≤ K. One qubit's gates G_0 … G_2K give it as
-z^(−K) ⟨0| G_2K D … G_1 D G_0 |0⟩ with D = diag(1, z).
+z^(−K) ⟨0| G_2K D … G_1 D G_0 |0⟩ with D = diag(1, z). The method is Motlagh and Wiebe's (arXiv 2308.01501).
 """
 
 import math

@@ -1,4 +1,8 @@
-"""exp(−iθ·SWAP) on two registers that hold different values. The step's one parameter is θ."""
+"""exp(−iθ·SWAP) on two registers that hold different values. The step's one parameter is θ.
+
+SWAP has eigenvalues ±1, so each block brings the eigenvalue onto one parity, turns that, and goes back. The swaps are
+the edges of the transposition graph of Bennett, Noakes and Wang (arXiv 2408.06368).
+"""
 
 import math
 from dataclasses import dataclass

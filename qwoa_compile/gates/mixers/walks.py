@@ -1,7 +1,8 @@
 """exp(−i t K) on one register, where K is the complete graph on its k values.
 
 Up to a global phase this is e^(−ikt) on the equal superposition and 1 on the rest. What it does to unused codes
-is free, as long as they stay apart from the used ones.
+is free, as long as they stay apart from the used ones. `ReflectionWalk` is the circuit of Bennett, Noakes and Wang
+(arXiv 2408.06368). Each of the others shortens it for one family of k, as its own docstring derives.
 """
 
 import math
@@ -12,7 +13,7 @@ from qwoa_compile.gates.elements import gadgets
 from qwoa_compile.gates.elements.block import Block, OneHotBlock
 from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, T_GATE, Counts
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, place, rccx, rotation
+from qwoa_compile.gates.elements.ops import OR, Op, cx, gate, inverse, place, rccx, rotation
 from qwoa_compile.gates.elements.parities import Parities, set_bits
 from qwoa_compile.gates.mixers.swaps import BitSwap
 from qwoa_compile.gates.preparation.superposition import tree_splits, uniform
@@ -58,7 +59,7 @@ class ZeroPhase(Block):
     def ops(self) -> list[Op]:
         wires, tree = list(range(self.qubits)), []
         for ancilla in range(self.qubits, self.width):
-            tree.append(rccx(wires[0], wires[1], ancilla, negate=(True, True, True)))
+            tree.append(rccx(wires[0], wires[1], ancilla, OR))
             wires = [*wires[2:], ancilla]
         size = 2 ** len(wires)
         phase = Parities.of({set_bits(mask): self.scale / size for mask in range(size)})

@@ -2,7 +2,8 @@
 
 Qubits of the first register walk through parities of the others, one CX a step. Each register contributes k − 1
 parities, which with the constant span every function of its value. Binary registers use a Gray code. One-hot registers
-use running XORs of their qubits, which need no change of basis and end on a known 1.
+use running XORs of their qubits, which need no change of basis and end on a known 1. This extends the Walsh-series
+circuit of Welch et al. (arXiv 1306.3991) to registers with unused codes.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Tables as phase polynomials that are right on encoded values."""
+"""Tables as phase polynomials that are right on encoded values: Walsh series, as in arXiv 1306.3991."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache

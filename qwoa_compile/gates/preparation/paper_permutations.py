@@ -1,4 +1,8 @@
-"""The paper's way to grow permutations: the new register takes a random value r, and older values ≥ r go up by one."""
+"""The paper's way to grow permutations: the new register takes a random value r, and older values ≥ r go up by one.
+
+See Bennett, Noakes and Wang (arXiv 2408.06368), "Preparing an equal superposition over permutations". The binary
+comparator is the ripple of Cuccaro et al. (arXiv quant-ph/0410184).
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,7 @@
-"""Growing permutations: the new, largest value takes a random place, and the value it displaces moves to the end."""
+"""Growing permutations: the new, largest value takes a random place, and the value it displaces moves to the end.
+
+This is the inside-out Fisher–Yates shuffle, in superposition. The place can be read from the result, so it is erased.
+"""
 
 import math
 from dataclasses import dataclass

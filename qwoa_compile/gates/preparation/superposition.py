@@ -1,4 +1,8 @@
-"""U_k, which takes a register from |0…0⟩ to the equal superposition of its k values."""
+"""U_k, which takes a register from |0…0⟩ to the equal superposition of its k values.
+
+The paper's circuits are in Bennett, Noakes and Wang (arXiv 2408.06368), "Constructing U_k". The W state by halving is
+that of Cruz et al. (arXiv 1807.05572).
+"""
 
 import math
 from dataclasses import dataclass

@@ -37,7 +37,7 @@ def cleaned(steps: Sequence[Step], syntheses: Mapping[Block, Synthesis], setting
         ops, ends = tket.clean(ours.ops, block.width)
         # Ties keep the block as written: the rebase merges one-qubit gates anyway, and `verify` follows it best.
         options = (syntheses[block], ours, Synthesis(cancel(ops, native_zz), ends))
-        better[block] = min(options, key=lambda synthesis: synthesis.cost(settings.goal)[0])
+        better[block] = min(options, key=lambda synthesis: synthesis.cost(settings.goal).first)
     return better
 
 

@@ -33,22 +33,23 @@ class TketCleaner:
         return Synthesis.of(cleaned, tuple(wire))
 
     def _best(self, plain: Synthesis, width: int) -> Synthesis:
-        size = plain.cost("gates")[0]
+        size = plain.cost("gates").first
         if size > self.budget or not any(_fixed_stretches(plain.ops)):
             return plain
         self.budget -= size
-        return min(plain, _through_tket(plain.ops, width), key=lambda synthesis: synthesis.cost("gates")[0])
+        return min(plain, _through_tket(plain.ops, width), key=lambda synthesis: synthesis.cost("gates").first)
 
 
 def _windows(ops: Sequence[Op]) -> Iterator[tuple[tuple[Op, ...], list[int]]]:
     """Runs of gates on few qubits, renumbered in order of first use, with the qubits they stand for."""
     window: list[Op] = []
     local: dict[int, int] = {}
-    for name, qubits, angle, slot in ops:
+    for op in ops:
+        qubits = op.qubits
         if len(local) + sum(qubit not in local for qubit in qubits) > _WINDOW_QUBITS:
             yield tuple(window), list(local)
             window, local = [], {}
-        window.append(Op(name, tuple([local.setdefault(qubit, len(local)) for qubit in qubits]), angle, slot))
+        window.append(op._replace(qubits=tuple([local.setdefault(qubit, len(local)) for qubit in qubits])))
     yield tuple(window), list(local)
 
 
@@ -76,7 +77,7 @@ def _through_tket(ops: Sequence[Op], width: int) -> Synthesis:
         if op.slot != FIXED or op.name == "zz":
             circuit.add_barrier(list(op.qubits), data=str(position))
         else:
-            name, qubits, angle, _ = as_rotation(op)
+            name, qubits, angle = as_rotation(op)[:3]
             circuit.add_gate(TKET_TYPES[name], [] if name in ("h", "cx") else [angle / math.pi], list(qubits))
     PeepholeOptimise2Q().apply(circuit)
 

@@ -28,7 +28,7 @@ _POLISHED = {"gates": 3, "depth": 6}
 _FULL_SCAN_WORK, _MAX_STRIDE = 100_000_000, 32
 _MAX_TWINED = 80
 # For the goal of depth: what a step of depth costs the annealing, and a late swap the beam search, in gates.
-_DEPTH_WEIGHT, _LATENESS_WEIGHT = 3.0, 0.5
+_DEPTH_WEIGHT, _DELAY_WEIGHT = 3.0, 0.5
 # What a term two hops apart is expected to cost, and each further hop. Sparse and dense graphs suit different ones.
 _DISTANCE_COSTS = ((1.0, 0.5), (2.0, 0.5), (3.0, 1.0))
 
@@ -94,11 +94,9 @@ class LayerRouter:
         )
         # Swaps a term grow with the chip's side, and each one weighs every edge against its qubits' terms.
         stride = min(_MAX_STRIDE, 1 + len(self.terms) ** 2 * isqrt(self.n) // (_FULL_SCAN_WORK * self.effort))
-        lateness_weight = _LATENESS_WEIGHT * (self.goal == "depth")
+        delay_weight = _DELAY_WEIGHT * (self.goal == "depth")
         for _ in range(_PASSES if stride == 1 else 1):
-            swaps, end = search_swaps(
-                self.terms, graph, layout, self.chip, distance_cost, lateness_weight, width, stride
-            )
+            swaps, end = search_swaps(self.terms, graph, layout, self.chip, distance_cost, delay_weight, width, stride)
             plans.append(self._annealed(layout, swaps, 1))
             layout = end
         return min(plans, key=lambda plan: plan.cost)
@@ -131,10 +129,16 @@ class LayerRouter:
                 return
 
     def _network(self, plan: Plan) -> tuple[list[int], Network]:
-        term_of, around, twice = lookups(self.terms, self.n, self.chip)
+        term_of, adjacent, term_cost = lookups(self.terms, self.n, self.chip)
         placed, swapped, _ = timetable = empty_timetable(self.n, len(self.terms), len(plan.swaps))
         schedule(
-            self.terms, term_of, plan.start.astype(np.uint32), plan.swaps.astype(np.uint32), around, twice, timetable
+            self.terms,
+            term_of,
+            plan.start.astype(np.uint32),
+            plan.swaps.astype(np.uint32),
+            adjacent,
+            term_cost,
+            timetable,
         )
         events = [(time, p, q, False) for time, p, q in placed.tolist() if time != IN_A_SWAP]
         events += [(time, p, q, True) for time, (p, q) in zip(swapped.tolist(), plan.swaps.tolist(), strict=True)]
