@@ -10,7 +10,7 @@ from scipy.linalg import expm
 from qwoa_compile.gates.elements import gadgets
 from qwoa_compile.gates.elements.counts import CCX, RCCX, measure
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.elements.ops import bind, expand, gate, inverse, rccx
+from qwoa_compile.gates.elements.ops import Toffoli, bind, expand, gate, inverse, rccx
 from qwoa_compile.gates.mixers import lcu, walks
 from qwoa_compile.gates.mixers.signal_processing import degree, signal_gates
 from qwoa_compile.gates.mixers.swaps import partial_swap
@@ -45,7 +45,7 @@ def random_state(size):
 
 @pytest.mark.parametrize("negate", list(itertools.product([False, True], repeat=3)))
 def test_relative_toffoli_permutes_like_a_toffoli(negate):
-    op = rccx(0, 1, 2, negate=negate)
+    op = rccx(0, 1, 2, Toffoli(*negate))
     for state in range(8):
         product = ((state & 1) ^ negate[0]) & ((state >> 1 & 1) ^ negate[1]) ^ negate[2]
         assert list(run_sparse(list(expand([op])), {state: 1})) == [state ^ product << 2]
