@@ -1,6 +1,7 @@
 """The manual's commands and snippets run, and print what they show."""
 
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -14,7 +15,7 @@ import qwoa_estimates
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUN = ["README", "tutorial", "python-api", "devices", "file-formats", "your-own-problem"]
+RUN = ["README", "tutorial", "python-api", "cirq", "devices", "file-formats", "your-own-problem"]
 
 
 def read(page):
@@ -52,8 +53,21 @@ def test_the_readme_has_the_current_headline_table():
     assert read(ROOT / "resource_estimates" / "headline.md").strip() in read(ROOT / "README.md")
 
 
-@pytest.mark.parametrize("package", [qwoa_compile, qwoa_backends, qwoa_estimates])
-def test_every_public_name_exists_and_is_documented(package):
+PACKAGES = [qwoa_compile, qwoa_compile.gates, qwoa_backends, qwoa_estimates]
+
+
+@pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.__name__)
+def test_every_public_name_is_in_the_manual(package):
+    text = read(ROOT / "docs" / ("cirq.md" if package is qwoa_compile.gates else "python-api.md"))
+    assert not [name for name in package.__all__ if not re.search(rf"`(qwoa_compile\.)?{name}\b", text)]
+
+
+@pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.__name__)
+def test_every_public_function_and_gate_documents_its_arguments(package):
+    missing = []
     for name in package.__all__:
-        assert callable(getattr(package, name))
-        assert re.search(rf"`(qwoa_compile\.)?{name}\b", read(ROOT / "docs" / "python-api.md"))
+        value = getattr(package, name)
+        if inspect.isfunction(value) or (isinstance(value, type) and issubclass(value, qwoa_compile.gates.QwoaGate)):
+            arguments = inspect.signature(value).parameters
+            missing += [f"{name}({each})" for each in arguments if not re.search(rf"\b{each}:", value.__doc__)]
+    assert not missing

@@ -6,10 +6,17 @@ from .compiler.parametric import ParametricCircuit as ParametricCircuit
 from .compiler.pipeline import compile_circuit as compile_circuit
 from .compiler.pipeline import compile_program as compile_program
 from .compiler.transformer import optimize_blocks as optimize_blocks
+from .execution.braket.catalogue import BraketRuns as BraketRuns
 from .execution.braket.catalogue import list_runs as list_runs
 from .execution.braket.catalogue import open_run as open_run
+from .execution.braket.devices import LiveDevice as LiveDevice
+from .execution.braket.plan import Plan as Plan
 from .execution.braket.plan import plan_run as plan_run
+from .execution.braket.run import BraketRun as BraketRun
+from .execution.local_runs import LocalRun as LocalRun
 from .execution.local_runs import run_locally as run_locally
+from .execution.rounds import RoundResult as RoundResult
+from .execution.rounds import Sampled as Sampled
 from .execution.sampling import run as run
 from .targets.calibration import Calibration as Calibration
 from .targets.loading import load_target as load_target

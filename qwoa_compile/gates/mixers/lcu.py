@@ -182,6 +182,3 @@ def _signal_angles(gates: np.ndarray) -> list[tuple[float, ...]]:
         a, b = cmath.phase(top), cmath.phase(bottom)
         angles.append((-a - b, 2 * math.atan2(abs(bottom), abs(top)), b - a))
     return angles
-
-
-LcuMixer = LcuPlan

@@ -137,6 +137,3 @@ class TrotterPlan(MixerPlan):
             squares = clashes + 2 * math.comb(self.n, 4)
             bound = math.sqrt(3) * (squares / 6 + clashes / 12) * sum(abs(t) ** 3 for t in times) / steps**2
         return min(2.0, bound)
-
-
-Mixer, TrotterMixer = MixerPlan, TrotterPlan
