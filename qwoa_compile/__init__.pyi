@@ -22,6 +22,7 @@ from .ir.spaces import Space as Space
 from .ir.spaces.factors import Multiset as Multiset
 from .ir.spaces.factors import Variables as Variables
 from .ir.spaces.space import Ramp as Ramp
+from .ir.spaces.space import WalkLimit as WalkLimit
 from .ir.storage import save_program as save_program
 from .ir.tables import Table as Table
 from .ir.tallies import Exceeds as Exceeds
