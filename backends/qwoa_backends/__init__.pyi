@@ -22,5 +22,5 @@ from .targets.calibration import Calibration as Calibration
 from .targets.loading import load_target as load_target
 from .targets.native_gates import Gate as Gate
 from .targets.target import Target as Target
-from .verification.verdict import Verification as Verification
+from .verification.result import Verification as Verification
 from .verification.verdict import verify as verify
