@@ -46,7 +46,9 @@ class CircuitFlags:
     trotter_steps: Annotated[int, _circuit(help="Trotter steps a layer.")] = 1
     trotter_order: Annotated[int, _circuit(help="1 or 2.")] = 1
     epsilon: Annotated[float, _circuit(help="The lcu mixer's error bound for the whole program.")] = 1e-3
-    optimize: Annotated[Goal, _circuit(help="What to keep low: two-qubit gates, or their depth.")] = "gates"
+    optimize: Annotated[Goal, _circuit(help="What to keep low: errors, two-qubit gates, their depth or T gates.")] = (
+        "balanced"
+    )
     optimizer: Annotated[Optimizer, _circuit(help="Whose passes and routing to use: ours, or pytket's.")] = "qwoa"
     level: Annotated[int, _circuit("-O", help="0: exactly what the formulas count. 1: optimise. 2: search longer.")] = 1
 

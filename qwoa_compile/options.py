@@ -10,7 +10,7 @@ from qwoa_compile.limits import MAX_TROTTER_STEPS
 EncodingName = Literal["binary", "one-hot"]
 Construction = Literal["best", "paper"]
 Mixer = Literal["trotter", "lcu"]
-Goal = Literal["gates", "depth"]
+Goal = Literal["balanced", "gates", "depth", "t"]
 Optimizer = Literal["qwoa", "pytket"]
 
 MIN_EPSILON = 1e-9
@@ -35,7 +35,9 @@ class CircuitOptions:
         trotter_steps: How many Trotter steps each walk takes.
         trotter_order: 1, or 2 for symmetric steps.
         epsilon: A bound on the distance between the lcu program's final state and the exact one.
-        optimize: "gates" for the fewest gates, or "depth" to give blocks their own ancillas and run them side by side.
+        optimize: What to keep low. "balanced" weighs two-qubit gates against idle time, and on a calibrated device
+            maximises the chance of success. "gates" and "depth" are the extremes, and "depth" gives blocks their own
+            ancillas so that they run side by side. "t" builds for fault tolerance.
         optimizer: Whose passes optimise the circuit: "qwoa" or "pytket".
     """
 
@@ -45,7 +47,7 @@ class CircuitOptions:
     trotter_steps: int = 1
     trotter_order: int = 1
     epsilon: float = 1e-3
-    optimize: Goal = "gates"
+    optimize: Goal = "balanced"
     optimizer: Optimizer = "qwoa"
 
     def __post_init__(self) -> None:

@@ -16,6 +16,7 @@ from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.block import Block
 from qwoa_compile.gates.elements.parities import Polynomial
 from qwoa_compile.limits import MAX_ROUTED_GATES
+from qwoa_compile.options import Goal
 from qwoa_compile.progress import Progress
 
 if TYPE_CHECKING:
@@ -43,7 +44,8 @@ class _RepeatedPhase(NamedTuple):
 
 def candidates(job: Job, target: Target, level: int, seed: int, progress: Progress) -> Iterator[Placed]:
     """The circuits worth rebasing, the longest search first. Writing one out is slow, so plain losers are dropped."""
-    native_zz, goal = target.has_zz and target.edges is None, job.options.optimize
+    native_zz = target.has_zz and target.edges is None
+    goal: Goal = "depth" if job.options.optimize == "depth" else "gates"
     searches = [Settings(native_zz, goal, effort, seed, job.stays_encoded) for effort in efforts(level)]
     search = _Search(job, literal(job.steps, native_zz), searches, progress)
     found = list(search.all_to_all(target) if target.edges is None else search.routed(target, seed))

@@ -21,7 +21,7 @@ def optimize_blocks(
     circuit: cirq.AbstractCircuit,
     *,
     context: cirq.TransformerContext | None = None,
-    optimize: Goal = "gates",
+    optimize: Goal = "balanced",
     native_zz: bool = False,
     level: int = 1,
     seed: int = 0,

@@ -157,7 +157,7 @@ class _ProductOfSteps(_Mixer):
     """A mixer that decomposes into one `_RegisterGate` a step."""
 
     construction: Construction = "best"
-    optimize: Goal = "gates"
+    optimize: Goal = "balanced"
 
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
         for step in self._steps(0):

@@ -68,7 +68,7 @@ class HammingPlan(MixerPlan):
     @property
     def _lanes(self) -> int:
         """How many registers walk at once."""
-        return 1 if self._needs and self.options.optimize == "gates" else self.n
+        return 1 if self._needs and self.options.optimize != "depth" else self.n
 
     @property
     def ancillas(self) -> int:

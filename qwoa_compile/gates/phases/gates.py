@@ -36,7 +36,7 @@ class PhaseShift(SpaceGate):
     terms: Sequence[Term]
     angle: Angle
     _: KW_ONLY
-    optimize: Goal = "gates"
+    optimize: Goal = "balanced"
 
     stage = "phase"
     _symbol = "U_Q"

@@ -41,7 +41,7 @@ def _in_every_layer(layer: Cost) -> MixerCosts:
 def hamming(case: Case, options: CircuitOptions) -> Cost:
     """The Hamming graph is a product of n complete graphs. Their walks take turns only if they share ancillas."""
     each, ancillas = walk(case, options.encoding == "one-hot", options.construction == "paper")
-    if ancillas != 0 and options.optimize == "gates":
+    if ancillas != 0 and options.optimize != "depth":
         return Cost(each * n, ancillas)
     return Cost(each.in_rounds(n), ancillas * n)
 
@@ -57,7 +57,7 @@ def trotter(case: Case, options: CircuitOptions) -> Cost:
     sweeps = options.trotter_order * (1 if case.equals(r, 1) else r)
     # In second order, a sweep starts with the swap that ended the last one, and the two merge.
     swaps = sweeps * PAIRS - (sweeps - 1 if options.trotter_order == 2 else 0)
-    if ancillas and options.optimize == "gates":
+    if ancillas and options.optimize != "depth":
         return Cost(each * swaps, 1)
     return Cost(each.in_rounds(swaps, sweeps * (2 * n - 3)), ancillas * (n - o_n) / 2)
 

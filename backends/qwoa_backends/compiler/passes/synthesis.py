@@ -27,4 +27,4 @@ class Synthesis(NamedTuple):
     def cost(self, goal: Goal) -> Cost:
         pairs = [op.qubits for op in self.ops if len(op.qubits) == 2]
         depth = depths(pairs)[1]
-        return Cost(len(pairs), depth) if goal == "gates" else Cost(depth, len(pairs))
+        return Cost(len(pairs), depth) if goal != "depth" else Cost(depth, len(pairs))
