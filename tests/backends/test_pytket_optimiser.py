@@ -74,6 +74,14 @@ def test_a_users_pass_stays_verified(name, program):
     assert qb.verify(qb.compile_program(program, GRID, optimizer=USERS_PASSES[name])).is_algorithm
 
 
+def test_a_users_route_through_spare_qubits_stays_verified():
+    device = Architecture(list(qb.load_target("iqm-emerald").edges))
+    own = passes.SequencePass([passes.CXMappingPass(device, LinePlacement(device)), passes.SynthesiseTket()], False)
+    circuit = qb.compile_program(instances.program(LARGE.problem), "iqm-emerald", optimizer=own)
+    assert len(circuit.qubits) > LARGE.space.n
+    assert qb.verify(circuit).is_algorithm
+
+
 def with_one_angle_changed(circuit):
     changed, done = Circuit(circuit.n_qubits, circuit.n_bits), False
     for command in circuit:

@@ -5,17 +5,21 @@ import re
 
 import cirq
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import qwoa_backends as qb
 import qwoa_compile as qc
 from qwoa_backends.targets.builtin import DEVICES
 from tests import instances
+from tests.backends import outside
+from tests.reference import distance
 
 FORMATS = ["qasm2", "qasm3", "braket", "cirq", "pytket"]
 SMALL = instances.program(instances.maxcut(6, 0.7))
 LARGE = instances.program(instances.maxcut(30, 0.15), 1)
 TARGETS = ["cx", "ionq-forte-1", "rigetti-cepheus", "aqt-ibex"]
-TARGETS += [qb.Target("bare", gates) for gates in ("ibm-ecr", "ibm-rzz", "tk1+zz", "rigetti-iswap")]
+TARGETS += [qb.Target("bare", gates) for gates in ("ibm-ecr", "ibm-rzz", "tk1+zz", "u3+sqrt_iswap")]
 
 
 def compiled(target, program=SMALL, **settings):
@@ -127,6 +131,26 @@ def test_a_file_from_other_options_is_judged_by_its_state(target):
         assert (verdict.ok, verdict.conclusive) == (False, True)
 
 
+def test_an_unrouted_file_with_no_comment_is_tried_in_order():
+    program = instances.program(instances.qap(3), 1)
+    circuit, plain = compiled("cx", program, level=1), compiled("cx", program)
+    assert circuit.registers != plain.registers
+    assert qb.verify(circuit, written=without_comment(qb.emit(plain))).is_algorithm
+
+
+TINY = compiled("zz", instances.program(instances.maxcut(3, 1), 1))
+
+
+@given(st.sampled_from(FORMATS), st.floats(0, 1), st.integers(1, 12))
+def test_a_file_with_a_piece_cut_out_gets_a_verdict_and_passes_only_if_it_is_right(format, where, length):
+    text = qb.emit(TINY, format)
+    start = int(where * len(text))
+    damaged = f"{text[:start]}{text[start + length :]}\n"
+    if qb.verify(TINY, written=damaged).ok:
+        found, wanted = (outside.final_state(each, format)[1] for each in (damaged, text))
+        assert distance(found, wanted) < 1e-5
+
+
 def test_a_large_file_from_other_options_is_not_vouched_for():
     verdict = qb.verify(compiled("cx", LARGE), written=qb.emit(compiled("cx", LARGE, level=1)))
     assert (verdict.ok, verdict.conclusive) == (False, False)
@@ -165,8 +189,8 @@ def test_the_command(qwoa, examples, tmp_path):
     registers = qwoa("compile", *job, "-o", path, "--json").json["registers"]
     assert qwoa("verify", *job, "--circuit", path, "--json").json["is_algorithm"]
     path.write_text(without_comment(path.read_text()))
-    for given in (json.dumps(registers), " ".join(map(str, registers))):
-        assert qwoa("verify", *job, "-O", 0, "--circuit", path, "--registers", given).status == 0
+    for listed in (json.dumps(registers), " ".join(map(str, registers))):
+        assert qwoa("verify", *job, "-O", 0, "--circuit", path, "--registers", listed).status == 0
     path.write_text(DAMAGE["missing measurement"][0](path.read_text()))
     outcome = qwoa("verify", *job, "--circuit", path)
     assert outcome.status == 1

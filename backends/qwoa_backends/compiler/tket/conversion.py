@@ -104,6 +104,6 @@ def _ops(command: Command, on: tuple[int, ...]) -> Iterator[Op]:
         turns = zip(("rz", "rx", "rz"), reversed(command.op.params), strict=True)
         yield from (rotation(axis, on[0], math.pi * float(angle)) for axis, angle in turns if angle)
     elif kind in _NAMES:
-        yield Op(_NAMES[kind], on, *(math.pi * float(angle) for angle in command.op.params))
+        yield Op(_NAMES[kind], on, 0.0 if kind == OpType.H else math.pi * float(command.op.params[0]))
     else:
         raise InputError(f"`tket_pass` left the operation {kind.name}, which is not a gate. Use a unitary pass.")

@@ -188,10 +188,14 @@ def _by_its_state(
         state = np.abs(state)
         wanted = wanted._replace(amplitudes=np.abs(wanted.amplitudes), name=f"{wanted.name}, in magnitude")
 
-    if index.keys() >= set(ends) and len(set(ends)) == len(ends):
-        found = whole_state.compared(dense.reordered(state, [index[label] for label in ends]), wanted)
-        if found.ok or stated:
-            return replace(found, detail=found.detail.replace("But its", "Its"))
+    # A circuit that was not routed may well leave each qubit where it started.
+    for labels in [ends] if stated else [ends, list(index)[: len(ends)]]:
+        if index.keys() >= set(labels) and len(set(labels)) == len(ends):
+            found = whole_state.compared(dense.reordered(state, [index[label] for label in labels]), wanted)
+            if found.ok and labels != ends:
+                return replace(found, detail=f"{found.detail} That holds with the variables in order on its qubits.")
+            if found.ok or stated:
+                return replace(found, detail=found.detail.replace("But its", "Its"))
     # Renumbering qubits only reorders amplitudes. So if even the sorted magnitudes differ, no registers can be right.
     sizes = np.sort(np.abs(wanted.amplitudes))[-len(state) :]
     gap = dense.distance_at(np.sort(np.abs(state)), np.arange(len(state) - len(sizes), len(state)), sizes)
@@ -201,6 +205,5 @@ def _by_its_state(
         advice = "Give `registers`, as they were printed when it was compiled."
     return undecided(
         "registers",
-        f"It has the right probabilities, but its state is not {wanted.name} on this circuit's qubits, and it does "
-        f"not say where its own end. {advice}",
+        f"Its probabilities are right in some order, but it does not say where its qubits end. {advice}",
     )

@@ -1,10 +1,12 @@
 """A written circuit as it was read, whatever its format."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from qwoa_backends.targets.native_gates import Gate
+from qwoa_backends.targets.native_gates import Gate, NativeGate
 
 
 class FileFault(Exception):
@@ -42,6 +44,29 @@ class Listing:
         if qubit in self.measured or bit in self.measured.values():
             raise FileFault(f"At {self.unit} {position}, qubit {qubit} or bit {bit} is in a second measurement.")
         self.measured[qubit] = bit
+
+    def rejoin(self, lacking: Iterable[NativeGate]) -> None:
+        """Puts back the two-qubit gates that the format lacks, and so writes as two others in a row."""
+        for kind in lacking:
+            if kind.qubits != 2 or kind.angles or kind.parts is None:
+                continue
+            first, second = kind.parts()
+            read, self.gates, self.positions = zip(self.gates, self.positions, strict=True), [], []
+            latest: dict[int, int] = {}
+            for gate, position in read:
+                places = {latest.get(qubit, -1) for qubit in gate.qubits}
+                before = self.gates[place] if len(places) == 1 and (place := min(places)) >= 0 else None
+                if before and before.qubits == gate.qubits and _is(before, *first) and _is(gate, *second):
+                    self.gates[place] = Gate(kind.name, gate.qubits)
+                    continue
+                latest.update(dict.fromkeys(gate.qubits, len(self.gates)))
+                self.gates.append(gate)
+                self.positions.append(position)
+
+
+def _is(gate: Gate, name: str, angles: tuple[float, ...]) -> bool:
+    gaps = (math.remainder(a - b, math.tau) for a, b in zip(gate.angles, angles, strict=True))
+    return (gate.name, len(gate.angles)) == (name, len(angles)) and all(abs(gap) < 1e-12 for gap in gaps)
 
 
 def same_up_to_phase(found: np.ndarray, wanted: np.ndarray) -> bool:

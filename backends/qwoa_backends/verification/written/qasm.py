@@ -108,8 +108,10 @@ class _Reader:
                     name, angles = call_of(statement, {})
                     self._gate(name, tuple(self._qubit(*_element(q)) for q in statement.qubits), angles, line)
                     self._plain_run(statement.span.end_line)
-                case ast.QuantumMeasurementStatement(target=bit) if bit is not None and not self.in_verbatim_box:
-                    self._measure(statement.measure.qubit, bit, line)
+                case ast.QuantumMeasurementStatement(measure=ast.QuantumMeasurement(qubit=qubit), target=bit) if (
+                    bit is not None and not self.in_verbatim_box
+                ):
+                    self._measure(qubit, bit, line)
                 case ast.QuantumBarrier():
                     pass
                 case _:
@@ -122,8 +124,10 @@ class _Reader:
             raise FileFault("It declares a register of qubits and also uses physical ones, such as $0.")
         if self.table.version == 3 and not self.table.has_library:
             if not self.target.is_device:
-                lacking = any(NATIVE_GATES[name].braket is None for name in self.target.gates)
-                self.listing.stand_ins = frozenset(("rx", "ry", "rz") if lacking else ())
+                lacking = [NATIVE_GATES[name] for name in self.target.gates if NATIVE_GATES[name].braket is None]
+                self.listing.rejoin(lacking)
+                if any(kind.qubits == 1 for kind in lacking):
+                    self.listing.stand_ins = frozenset(("rx", "ry", "rz"))
             elif not (self.all_verbatim and self.physical) or self.table.definitions:
                 raise FileFault(
                     "It includes no library, so it is for Braket, which would compile it again: it needs every gate "

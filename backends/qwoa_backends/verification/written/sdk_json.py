@@ -59,6 +59,7 @@ def _cirq_angles(gate: Any) -> list[Angles]:
     """The angles that a native gate could have if it is this gate. Cirq's exponents are half-turns."""
     import cirq
 
+    half_turns: list[Angles]
     if isinstance(gate, cirq.PhasedXZGate):
         tilt, first = gate.x_exponent, -gate.axis_phase_exponent
         last = gate.z_exponent - first
@@ -89,7 +90,7 @@ def _read_pytket(document: dict[str, Any], target: Target) -> Listing:
         op, on = command.op, _labelled(command.qubits, labels, position, target)
         if op.type == OpType.Measure:
             listing.measure(on[0], bits[command.bits[0]], position)
-        elif names := [name for name in target.gates if NATIVE_GATES[name].pytket == op.type.name]:
+        elif names := [name for name, kind in NATIVE_GATES.items() if kind.pytket == op.type.name]:
             if op.free_symbols():
                 raise Unsupported(f"Operation {position} has a symbol for an angle.")
             angles = tuple(math.pi * float(angle) for angle in op.params)
@@ -98,6 +99,7 @@ def _read_pytket(document: dict[str, Any], target: Target) -> Listing:
             listing.add(known[op.type, angles]._replace(qubits=on), position)
         elif op.type != OpType.Barrier:
             listing.add(Gate(op.type.name, on), position)
+    listing.rejoin(NATIVE_GATES[name] for name in target.gates if NATIVE_GATES[name].pytket is None)
     return listing
 
 
@@ -113,13 +115,13 @@ def _labelled(
 def _recognised(
     shown: str, unitary: np.ndarray, names: Iterable[str], choices: Sequence[Angles], target: Target
 ) -> Gate:
-    """The native gate with this unitary, on no qubit yet. If there is none, a gate called `shown`, which is illegal.
+    """The native gate with this unitary, on no qubit yet. If there is none, an illegal one called `shown`.
 
     Both libraries reduce angles by whole turns as they please, so any legal value of an angle counts.
     """
     rules = target.native.angle_rules()
     for angles in choices:
-        for kind in (NATIVE_GATES[name] for name in sorted(names)):
+        for kind in (NATIVE_GATES[name] for name in sorted(names, key=lambda name: (name not in target.gates, name))):
             fits = (2**kind.qubits, kind.angles) == (len(unitary), len(angles))
             if fits and same_up_to_phase(unitary, kind.matrix(*angles)):
                 centred = tuple(_snapped(math.remainder(angle, math.tau)) for angle in angles)
