@@ -35,7 +35,7 @@ class Lowered:
 
     @property
     def register_qubits(self) -> int:
-        return self.program.space.n * self.encoding.width
+        return self.encoding.qubits(self.program.space.n)
 
     @cached_property
     def qubits(self) -> int:
@@ -90,7 +90,7 @@ def check_size(gates: int) -> None:
 def lower(program: Program, options: CircuitOptions | None = None) -> Lowered:
     options = options or CircuitOptions()
     space, p = program.space, program.schedule.p
-    encoding = Encoding(options.encoding, space.k)
+    encoding = Encoding.for_space(options.encoding, space)
     moves = p > 0 and space.k > 1
     phase = phase_plan(space, encoding, program.phase_terms if moves and program.schedule.sigma else ())
     mixer = _mixer(space, encoding, options, p) if moves else NoMixer(space.n, encoding, options)

@@ -91,7 +91,7 @@ def decode(
     if missing or bits.ndim != 2 or not bits.shape[1] == len(column) == len(measured_qubits):
         fault = f"leaves out qubit {missing[0]}" if missing else "does not have one bit for each measured qubit"
         raise QwoaError(f"The result {fault}, so it cannot be decoded. Check that it belongs to this circuit.")
-    values = encoding.decode(bits[:, [[column[qubit] for qubit in register] for register in registers]])
+    values = encoding.decode_solutions(bits[:, [column[q] for register in registers for q in register]], len(registers))
     return rank_solutions(program, values, np.ones(len(bits)) if counts is None else counts, shots=shots)
 
 

@@ -17,7 +17,7 @@ from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.gate import QwoaGate, SpaceGate, steps_of
 from qwoa_compile.gates.plan import check_size, lower
 from qwoa_compile.ir.program import Program
-from qwoa_compile.options import CircuitOptions
+from qwoa_compile.options import CircuitOptions, EncodingName
 
 Part = cirq.Operation | CustomUse
 """One of the algorithm's gates on its qubits, or a run of the user's own."""
@@ -134,7 +134,7 @@ def _options(
         return replace(given, **{name: values[0] for name, values in stated.items() if name not in settled})
     # Decoding in the wrong encoding would give wrong solutions silently, so it is never guessed.
     encodings = stated.get("encoding", [])
-    if program is not None and len(encodings) != 1 and width >= program.space.n * program.space.k:
+    if program is not None and len(encodings) != 1 and width >= _register_qubits(program, "one-hot"):
         raise InputError(
             "The circuit's gates do not show one encoding. Give the `options` that `to_cirq()` was given, "
             "or CircuitOptions() for binary."
@@ -142,12 +142,16 @@ def _options(
     return CircuitOptions(**{name: values[0] for name, values in stated.items()})
 
 
+def _register_qubits(program: Program, encoding: EncodingName) -> int:
+    return Encoding.for_space(encoding, program.space).qubits(program.space.n)
+
+
 def _registers(
     ours: Sequence[cirq.Operation], used: set[cirq.Qid], program: Program, options: CircuitOptions
 ) -> Sequence[cirq.Qid]:
     """The qubits of the last gate on the program's whole space, or else those that `to_cirq` uses."""
     space = program.space
-    width = space.n * Encoding(options.encoding, space.k).width
+    width = _register_qubits(program, options.encoding)
     whole = [(gate, operation.qubits) for operation in ours if isinstance(gate := operation.gate, SpaceGate)]
     for gate, qubits in reversed(whole):
         if (gate.space, gate.encoding) == (space, options.encoding):

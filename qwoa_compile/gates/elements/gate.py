@@ -187,9 +187,9 @@ class SpaceGate(QwoaGate):
             raise InputError(f"`space` is {self.space!r:.40}. Give a space, such as program.space or Integers(4, 3).")
         super().__post_init__()
 
-    @property
+    @cached_property
     def _encoding(self) -> Encoding:
-        return Encoding(self.encoding, self.space.k)
+        return Encoding.for_space(self.encoding, self.space)
 
     @property
     def registers(self) -> tuple[tuple[int, ...], ...]:

@@ -34,33 +34,41 @@ def along_axes(values: np.ndarray, matrices: Sequence[np.ndarray]) -> np.ndarray
 def coefficients(values: np.ndarray, encoding: Encoding, distinct: bool = False) -> np.ndarray:
     """A table's coefficient for each choice of one `local_parities` entry an axis.
 
-    With `distinct`, two variables never share a value, which frees the diagonal of a one-hot table.
+    Each axis has its own variable's k. With `distinct`, two variables never share a value, which frees the diagonal
+    of a one-hot table.
     """
-    k, arity = encoding.k, values.ndim
-    if encoding.one_hot:
-        to_signs = np.eye(k + 1) * -0.5
-        to_signs[0] = [1.0] + [0.5] * k
-        found = along_axes(_monomials(values, k, distinct), [to_signs] * arity)
+    if _on_one_hot_qubits(values, encoding):
+        found = along_axes(_monomials(values, distinct), [_bits_to_signs(k) for k in values.shape])
     else:
-        codes = tuple(range(k))
-        found = along_axes(values, [walsh_basis(codes, codes)[1]] * arity)
+        found = along_axes(values, [walsh_basis(tuple(range(k)), tuple(range(k)))[1] for k in values.shape])
     return np.where(np.abs(found) > _NOISE * np.abs(values).max(), found, 0.0)
 
 
-def local_parities(encoding: Encoding) -> list[Parity]:
-    """The parities of one register that `coefficients` refers to. The first is the constant."""
-    if encoding.one_hot:
-        return [(), *((value,) for value in range(encoding.k))]
-    return [set_bits(mask) for mask in range(encoding.k)]
+def local_parities(values: np.ndarray, encoding: Encoding) -> list[list[Parity]]:
+    """For each axis of a table, the parities of its register that `coefficients` refers to, the constant first."""
+    if _on_one_hot_qubits(values, encoding):
+        return [[(), *((value,) for value in range(k))] for k in values.shape]
+    return [[set_bits(mask << encoding.one_hot) for mask in range(k)] for k in values.shape]
 
 
-def _monomials(values: np.ndarray, k: int, distinct: bool) -> np.ndarray:
+def _on_one_hot_qubits(values: np.ndarray, encoding: Encoding) -> bool:
+    """Qubit 1 of a one-hot bit is the bit itself, so a long table of bits has 2^r coefficients rather than 3^r."""
+    return encoding.one_hot and (values.ndim <= 2 or max(values.shape) > 2)
+
+
+def _bits_to_signs(k: int) -> np.ndarray:
+    """From coefficients on 1 and on each of k bits to those on 1 and on each Z, as a bit is (1 − Z)/2."""
+    matrix = np.eye(k + 1) * -0.5
+    matrix[0] = [1.0] + [0.5] * k
+    return matrix
+
+
+def _monomials(values: np.ndarray, distinct: bool) -> np.ndarray:
     """Coefficients on 1 and on each one-hot bit, along every axis, with few products of bits."""
     arity = values.ndim
     # Either measure every value from value 0, whose bit then drops out…
-    from_zero = np.vstack([np.eye(1, k), np.eye(k) - np.eye(1, k)])
-    options = [along_axes(values, [from_zero] * arity)]
-    if k > 2 and arity:
+    options = [along_axes(values, [np.vstack([np.eye(1, k), np.eye(k) - np.eye(1, k)]) for k in values.shape])]
+    if max(values.shape, default=0) > 2:
         # …or keep the entries that differ from the commonest one.
         entries, times = np.unique(values, return_counts=True)
         direct = np.pad(values - entries[times.argmax()], (1, 0))
@@ -79,10 +87,12 @@ def expand_tables(
     """The sum of `tables`, on the qubits that `register` gives for each variable."""
     polynomial: Polynomial = {}
     magnitude: Polynomial = {}
-    local = local_parities(encoding)
     for table in tables:
-        found = coefficients(table.values, encoding, distinct)
-        pattern = [([local[i] for i in index], float(found[tuple(index)])) for index in np.argwhere(found)]
+        found, local = coefficients(table.values, encoding, distinct), local_parities(table.values, encoding)
+        pattern = [
+            ([parities[i] for parities, i in zip(local, index, strict=True)], float(found[tuple(index)]))
+            for index in np.argwhere(found)
+        ]
         for row, weight in zip(table.variables.tolist(), table.weights.tolist(), strict=True):
             registers = [register(variable) for variable in row]
             for parts, value in pattern:

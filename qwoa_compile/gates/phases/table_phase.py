@@ -1,5 +1,6 @@
 """The phase of a sum of tables."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,7 +36,7 @@ class TablePhase(Block):
 
     @property
     def width(self) -> int:
-        return self.space.n * self.encoding.width
+        return self.encoding.qubits(self.space.n)
 
     def polynomial(self) -> Polynomial:
         """The same phase, without its constant, for passes that synthesise it anew."""
@@ -48,10 +49,11 @@ class TablePhase(Block):
         pending: dict[tuple[int, ...], np.ndarray | float] = defaultdict(float)
         for table in self._dense:
             for row, weight in zip(table.variables, table.weights, strict=True):
-                pending[tuple(sorted(row.tolist()))] += weight * table.values.transpose(np.argsort(row))
+                axes = np.lexsort((row, table.values.shape))
+                pending[tuple(row[axes].tolist())] += weight * table.values.transpose(axes)
         ops = self._sparse.ops()
         for support in self._supports:
-            gates, left = DenseTable(self.encoding, len(support)).ops(np.asarray(pending.pop(support)))
+            gates, left = DenseTable(self.encoding.name, self._sizes(support)).ops(np.asarray(pending.pop(support)))
             ops += place(gates, [q for variable in support for q in self.encoding.register(variable)])
             for axis in range(len(support)):
                 without = left.take([0], axis)
@@ -60,25 +62,41 @@ class TablePhase(Block):
         return ops
 
     def counts(self) -> Counts:
-        each = {size: DenseTable(self.encoding, size).counts() for size in set(map(len, self._supports))}
-        return self._sparse.counts() + staggered((support, each[len(support)]) for support in self._supports)
+        shapes = list(map(self._sizes, self._supports))
+        each = {sizes: DenseTable(self.encoding.name, sizes).counts() for sizes in set(shapes)}
+        return self._sparse.counts() + staggered(zip(self._supports, map(each.__getitem__, shapes), strict=True))
+
+    def _sizes(self, support: tuple[int, ...]) -> tuple[int, ...]:
+        sizes = self.encoding.sizes
+        return tuple([sizes[variable] for variable in support]) if sizes else (self.encoding.k,) * len(support)
+
+    @cached_property
+    def _varying(self) -> tuple[Table, ...]:
+        """The tables without their variables of one value."""
+        return tuple(
+            Table(t.variables[:, np.array(t.values.shape) > 1], t.weights, t.values.squeeze())
+            if 1 in t.values.shape
+            else t
+            for t in self.tables
+        )
 
     @cached_property
     def _dense(self) -> tuple[Table, ...]:
-        return tuple(table for table in self.tables if self._is_dense(table))
+        return tuple(table for table in self._varying if self._is_dense(table))
 
     @cached_property
     def _sparse(self) -> Parities:
         dense = set(self._dense)
-        tables = [table for table in self.tables if table not in dense]
+        tables = [table for table in self._varying if table not in dense]
         return Parities.of(expand_tables(tables, self.encoding, self.encoding.register))
 
     @cached_property
     def _supports(self) -> list[tuple[int, ...]]:
-        """Each set of variables with a dense table, and its subsets, largest first."""
+        """Each set of variables with a dense table, and its subsets, largest first. Each is sorted by k."""
         by_size: dict[int, set[tuple[int, ...]]] = defaultdict(set)
         for table in self._dense:
-            by_size[table.arity].update(map(tuple, np.sort(table.variables, axis=1).tolist()))
+            keys = np.array(table.values.shape) * self.space.n + table.variables
+            by_size[table.arity].update(map(tuple, (np.sort(keys, axis=1) % self.space.n).tolist()))
         supports = []
         for size in range(max(by_size, default=0), 0, -1):
             supports += in_rounds(by_size[size])
@@ -86,11 +104,12 @@ class TablePhase(Block):
         return supports
 
     def _is_dense(self, table: Table) -> bool:
-        k = self.encoding.k
-        if k <= 2 or not table.arity:
+        sizes = table.values.shape
+        if max(sizes, default=0) <= 2:
             return False
         joint = np.argwhere(coefficients(table.values, self.encoding)[(slice(1, None),) * table.arity])
-        if 2 * len(joint) >= (k - 1) ** table.arity or len(joint) * len(table.weights) > _MAX_SPARSE_TERMS:
+        if 2 * len(joint) >= math.prod(k - 1 for k in sizes) or len(joint) * len(table.weights) > _MAX_SPARSE_TERMS:
             return True
-        qubits = np.array([len(parity) for parity in local_parities(self.encoding)[1:]])[joint].sum(axis=1)
-        return bool(2 * (qubits - 1).sum() > DenseTable(self.encoding, table.arity).counts().two_qubit)
+        local = local_parities(table.values, self.encoding)
+        qubits = sum(np.array(list(map(len, local[axis][1:])))[joint[:, axis]].sum() for axis in range(table.arity))
+        return bool(2 * (qubits - len(joint)) > DenseTable(self.encoding.name, tuple(sorted(sizes))).counts().two_qubit)
