@@ -6,12 +6,21 @@ import networkx as nx
 import numpy as np
 
 import qwoa_compile as qc
+from qwoa_compile.ir.spaces import Arrangements, Integers, Permutations, Product, Subsets
 
 
 def tables(n, k, seed=0, arities=(1, 2), space="integers", sense="min"):
     rng = np.random.default_rng(seed)
     supports = [rng.permutation(s) for r in arities for s in itertools.combinations(range(n), r) if rng.random() < 0.9]
     return qc.custom(n, k, [(s, rng.normal(size=(k,) * len(s))) for s in supports], space=space, sense=sense)
+
+
+def on_space(space, seed=0, arities=(1, 2), sense="min"):
+    """Random tables on any space."""
+    rng, sizes = np.random.default_rng(seed), np.array(space.sizes)
+    supports = [rng.permutation(s) for r in arities for s in itertools.combinations(range(space.n), r)]
+    made = [qc.Table.on(s, rng.normal(size=sizes[s])) for s in supports]
+    return qc.Problem(space, qc.Objective(sense, [qc.Term(made)]))
 
 
 def graph(n, density=0.5, seed=0):
@@ -51,6 +60,18 @@ def constrained(n, k, relation, seed=0, space="integers"):
 def program(problem, p=2, **settings):
     return qc.make_program(problem, p, **{"gamma": 1.3, "t": 0.37, "beta": 0.4, **settings})
 
+
+# Small spaces of every kind, with the awkward ones: unused values, one solution, and factors that never move.
+SPACES = [
+    *(Integers(n, k) for n, k in [(1, 1), (3, 1), (1, 5), (4, 2), (3, 3), (3, [2, 5, 3]), (4, [3, 1, 2, 3])]),
+    *map(Permutations, (1, 2, 4)),
+    *(Subsets(n, choose) for n, choose in [(1, 0), (3, 0), (3, 3), (2, 1), (5, 1), (5, 2), (6, 3)]),
+    *map(Arrangements, ([3], [0, 2, 0], [2, 1, 1], [1, 0, 2, 1], [1, 1, 0, 1], [2, 2, 2], [1, 2, 1, 1])),
+    Product([Subsets(4, 2)]),
+    Product([Permutations(3), Integers(2, 2)]),
+    Product([Integers(2, [3, 2]), Integers(1, 2), Subsets(2, 2), Arrangements([1, 2])]),
+    Product([Subsets(4, 2), Permutations(1), Product([Integers(1, 3), Permutations(2)], [2, 1])], [0.7, 3, 0.5]),
+]
 
 # name: (problem, penalty weights in the phase)
 PROBLEMS = {

@@ -9,17 +9,26 @@ from qwoa_compile.ir.objective import evaluate
 
 
 def solutions(space):
-    every = (
-        itertools.permutations(range(space.n))
-        if space.permutations
-        else itertools.product(range(space.k), repeat=space.n)
-    )
+    if space.kind == "product":
+        every = (np.concatenate(parts) for parts in itertools.product(*map(solutions, space.spaces)))
+    elif space.kind == "permutations":
+        every = itertools.permutations(range(space.n))
+    else:
+        every = itertools.product(*map(range, space.sizes))
+        if space.kind != "integers":
+            every = (x for x in every if tuple(map(x.count, range(space.k))) == space.counts)
     return np.array(list(every))
 
 
 def adjacency(space):
+    """A product's is the Kronecker sum of its spaces', each times its time scale."""
+    if space.kind == "product":
+        total = np.zeros((1, 1))
+        for part, scale in zip(map(adjacency, space.spaces), space.time_scales, strict=True):
+            total = np.kron(total, np.eye(len(part))) + scale * np.kron(np.eye(len(total)), part)
+        return total
     rows = solutions(space)
-    return ((rows[:, None] != rows[None]).sum(axis=2) == (2 if space.permutations else 1)).astype(float)
+    return ((rows[:, None] != rows[None]).sum(axis=2) == (1 if space.kind == "integers" else 2)).astype(float)
 
 
 def exact_state(program):

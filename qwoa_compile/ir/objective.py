@@ -25,6 +25,7 @@ class Term:
         factors: Functions of tallies, each an `Exceeds`, an `Excess` or a `Lookup`, that multiply the sum.
         weights: The names of the objective's `Weight`s that multiply it. A term with weights is a penalty.
         phase_only: Whether the term only shapes the phase, and is left out of every score.
+        score_only: Whether the term only counts in the score, and is left out of the phase and its circuit.
 
     Example:
         A penalty for each unit of `load` past 5 is `Term([Table.constant(1)], [Excess(load, 5)], ["overload"])`.
@@ -34,6 +35,7 @@ class Term:
     factors: tuple[Factor, ...]
     weights: tuple[str, ...]
     phase_only: bool
+    score_only: bool
 
     def __init__(
         self,
@@ -41,17 +43,22 @@ class Term:
         factors: Iterable[Factor] = (),
         weights: Iterable[str] = (),
         phase_only: bool = False,
+        score_only: bool = False,
     ) -> None:
+        if phase_only and score_only:
+            raise InputError("A term that is both `phase_only` and `score_only` counts nowhere. Set one at most.")
         set_fields(
             self,
             tables=listed("A term's `tables`", tables, Table),
             factors=listed("A term's `factors`", factors, Factor),
             weights=tuple(map(str, listed("A term's `weights`", weights, str))),
             phase_only=bool(phase_only),
+            score_only=bool(score_only),
         )
 
     def __repr__(self) -> str:
-        optional = {"factors": list(self.factors), "weights": list(self.weights), "phase_only": self.phase_only}
+        optional: dict[str, object] = {"factors": list(self.factors), "weights": list(self.weights)}
+        optional |= {"phase_only": self.phase_only, "score_only": self.score_only}
         return f"Term({list(self.tables)}{''.join(f', {name}={value}' for name, value in optional.items() if value)})"
 
 
@@ -62,14 +69,18 @@ class Weight:
     Args:
         name: What terms call it.
         default: Its value where a program gives none.
+        score_default: Its value in the score where a program gives none, if that differs from `default`.
     """
 
     name: str
     default: float
+    score_default: float | None = None
 
     def __post_init__(self) -> None:
         name = str(instance("A weight's `name`", self.name, str))
         set_fields(self, name=name, default=real_number(f"The default of the weight {name!r}", self.default))
+        if self.score_default is not None:
+            set_fields(self, score_default=real_number(f"The score's default of {name!r}", self.score_default))
 
 
 @dataclass(frozen=True)
@@ -172,9 +183,22 @@ class Objective:
             raise InputError("A penalty weight is NaN, infinite or huge. Use ordinary numbers.")
         return tuple(map(float, numbers))
 
+    def score_penalty(self, values: Sequence[float] | None = None) -> tuple[float, ...]:
+        """Check the score's penalty weights.
+
+        Args:
+            values: A number for each of `weights`, or None for each one's `score_default`, or else its `default`.
+
+        Returns:
+            A float for each weight.
+        """
+        if values is None:
+            values = [each.default if each.score_default is None else each.score_default for each in self.weights]
+        return self.penalty(values)
+
     def phase_terms(self, penalty: Sequence[float]) -> tuple[Term, ...]:
         """The function in the phase, with `penalty`, a number for each weight, multiplied in."""
-        return self._bound(self.terms, penalty)
+        return self._bound((term for term in self.terms if not term.score_only), penalty)
 
     def score_terms(self, penalty: Sequence[float]) -> tuple[Term, ...]:
         """The function results are ranked by, with `penalty`, a number for each weight, multiplied in."""

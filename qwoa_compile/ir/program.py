@@ -1,6 +1,7 @@
 """A problem, and the program that runs the algorithm on it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -28,10 +29,11 @@ class About:
     Args:
         kind: The kind of problem, such as "maxcut", which decides how a solution is worded.
         variable_names: A name for each variable.
-        value_names: A name for each of a variable's values.
+        value_names: A name for each of the space's k values.
         notes: Assumptions and roundings made on the way in.
         infeasible: Why no solution is valid, where that is plain.
         points: Coordinates to draw, a row a point.
+        details: Plain JSON values that the kind needs to word a solution, such as a model's own variables.
     """
 
     kind: str
@@ -40,6 +42,7 @@ class About:
     notes: tuple[str, ...]
     infeasible: str | None
     points: tuple[tuple[float, ...], ...] | None
+    details: dict[str, Any] = field(hash=False, repr=False)
 
     def __init__(
         self,
@@ -49,6 +52,7 @@ class About:
         notes: Iterable[str] = (),
         infeasible: str | None = None,
         points: ArrayLike | None = None,
+        details: Mapping[str, Any] | None = None,
     ) -> None:
         set_fields(
             self,
@@ -58,11 +62,21 @@ class About:
             notes=_texts("`notes`", notes),
             infeasible=None if infeasible is None else instance("`infeasible`", infeasible, str),
             points=None if points is None else _points(points),
+            details={} if details is None else _details(details),
         )
 
 
 def _texts(what: str, values: Iterable[object]) -> tuple[str, ...]:
     return tuple(map(str, listed(what, values)))
+
+
+def _details(details: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy as JSON gives it back, so that a saved problem equals the original."""
+    given = dict(instance("`details`", details, Mapping))
+    try:
+        return dict(json.loads(json.dumps(given, allow_nan=False)))
+    except (RecursionError, TypeError, ValueError) as error:
+        raise InputError(f"`details` must hold plain JSON values with finite numbers ({error}).") from error
 
 
 def _points(points: ArrayLike) -> tuple[tuple[float, ...], ...]:
@@ -77,8 +91,8 @@ class Problem(Displayed):
     """A space of solutions and an objective on it.
 
     Args:
-        space: The feasible solutions, such as `Integers(n, k)` or `Permutations(n)`.
-        objective: The function to optimise. Its tables use the space's variables, with k entries along each axis.
+        space: The feasible solutions, such as `Integers(n, k)`, `Permutations(n)` or `Subsets(n, choose)`.
+        objective: The function to optimise. A table's axis has an entry for each value of its variable.
         about: Names and notes, to show results with.
 
     Example:
@@ -93,14 +107,17 @@ class Problem(Displayed):
     def __post_init__(self) -> None:
         for name, kind in (("space", Space), ("objective", Objective), ("about", About)):
             instance(f"A problem's {name}", getattr(self, name), kind)
-        n, k = self.space.n, self.space.k
+        n, k, sizes = self.space.n, self.space.k, np.array(self.space.sizes)
         parts: list[Term | Tally] = [*self.objective.terms, *self.objective.tallies]
         for part in parts:
             for table in part.tables:
-                if table.values.shape != (k,) * table.arity:
-                    raise InputError(f"A table has shape {table.values.shape}. Give {k} values along each axis.")
                 if table.variables.size and not 0 <= table.variables.min() <= table.variables.max() < n:
                     raise InputError(f"A table uses a variable that does not exist. Use 0 to {n - 1}.")
+                if (wrong := (sizes[table.variables] != table.values.shape).any(axis=1)).any():
+                    row = table.variables[wrong][0]
+                    wanted = f"variables {row.tolist()} the shape {tuple(sizes[row].tolist())}"
+                    advice = f"{k} values along each axis" if sizes.min() == k else wanted
+                    raise InputError(f"A table has shape {table.values.shape}. Give {advice}.")
                 if float(np.abs(table.weights).max(initial=0)) * float(np.abs(table.values).max()) > MAX_MAGNITUDE:
                     raise InputError(f"The objective holds numbers past {MAX_MAGNITUDE:g}. Use larger units.")
         for names, count in ((self.about.variable_names, n), (self.about.value_names, k)):
@@ -263,7 +280,7 @@ def make_program(
     if p is None:
         p = DEFAULT_LAYERS if angles is None else len(angles)
     objective = problem.objective
-    in_phase, in_score = objective.penalty(penalty), objective.penalty(score_penalty)
+    in_phase, in_score = objective.penalty(penalty), objective.score_penalty(score_penalty)
     if sigma is None:
         sigma, method = standard_deviation(problem.space, objective.phase_terms(in_phase), seed)
     elif np.ndim(sigma) == 0 and sigma == 0:

@@ -1,4 +1,8 @@
-"""Programs as versioned JSON. Nothing in a document is ever evaluated as code."""
+"""Programs as versioned JSON. Nothing in a document is ever evaluated as code.
+
+Version 2 adds the spaces written with a "kind", and the keys that are left out where they hold their defaults. A
+program that needs none of those is written as version 1, which every release reads.
+"""
 
 import json
 import os
@@ -14,12 +18,12 @@ from qwoa_compile.files import write_atomically
 from qwoa_compile.ir.objective import Constraint, Objective, Term, Weight
 from qwoa_compile.ir.program import About, Problem, Program, require_program
 from qwoa_compile.ir.schedule import Angle, Schedule, is_symbolic
-from qwoa_compile.ir.spaces import Integers, Permutations, Space
+from qwoa_compile.ir.spaces import Arrangements, Integers, Permutations, Product, Space, Subsets
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Factor, Lookup, Tally, in_dependency_order
 
 FORMAT = "qwoa-program"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Json = dict[str, Any]
 
@@ -38,11 +42,16 @@ def program_to_json(program: Program) -> Json:
     """A program as plain JSON values."""
     objective, schedule = require_program(program).problem.objective, program.schedule
     index = {tally: place for place, tally in enumerate(objective.tallies)}
+    space, about = space_to_json(program.space), asdict(program.problem.about)
+    weights = [{key: value for key, value in asdict(each).items() if value is not None} for each in objective.weights]
+    if not about["details"]:
+        del about["details"]
+    newer = ["kind" in space, "details" in about, *("score_default" in weight for weight in weights)]
     return {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "about": asdict(program.problem.about),
-        "space": space_to_json(program.space),
+        "format_version": FORMAT_VERSION if any(newer) or any(term.score_only for term in objective.terms) else 1,
+        "about": about,
+        "space": space,
         "schedule": {
             "p": schedule.p,
             **{name: _angle_to_json(getattr(schedule, name)) for name in ("gamma", "t", "beta", "sigma")},
@@ -52,7 +61,7 @@ def program_to_json(program: Program) -> Json:
         "penalty": list(program.penalty),
         "score_penalty": list(program.score_penalty),
         "sense": objective.sense,
-        "weights": [asdict(weight) for weight in objective.weights],
+        "weights": weights,
         "constraints": [
             {"name": c.name, "tally": index[c.tally], "low": c.low, "high": c.high} for c in objective.constraints
         ],
@@ -62,8 +71,17 @@ def program_to_json(program: Program) -> Json:
 
 def space_to_json(space: Space) -> Json:
     """A space as plain JSON values, which `space_from_json` reads."""
+    if type(space) is Product:
+        spaces = list(map(space_to_json, space.spaces))
+        return {"kind": space.kind, "spaces": spaces, "time_scales": list(space.time_scales)}
+    if type(space) is Subsets:
+        return {"kind": space.kind, "n": space.n, "choose": space.choose}
+    if type(space) is Arrangements:
+        return {"kind": space.kind, "counts": list(space.counts)}
     if type(space) not in (Integers, Permutations):
-        raise InputError(f"Cannot save the space {space!r}. Use Integers or Permutations.")
+        raise InputError(f"Cannot save the space {space!r}. Use one of the built-in spaces, or a Product of them.")
+    if len(space.factors) > 1:
+        return {"kind": space.kind, "n": space.n, "k": list(space.sizes)}
     return {"n": space.n, "k": space.k, "permutations": space.permutations}
 
 
@@ -90,6 +108,7 @@ def _terms_to_json(terms: Iterable[Term], index: dict[Tally, int]) -> Json:
                 "factors": [_factor_to_json(factor, index[factor.tally]) for factor in term.factors],
                 "weights": list(term.weights),
                 "phase_only": term.phase_only,
+                **({"score_only": True} if term.score_only else {}),
             }
             for term in terms
         ],
@@ -120,9 +139,9 @@ def _angle_to_json(angle: Angle) -> Any:
 def program_from_json(document: Any) -> Program:
     """The program in a parsed JSON document."""
     version = document.get("format_version") if isinstance(document, dict) else None
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"The program has format_version {version!r}, and this release reads {FORMAT_VERSION}. "
+            f"The program has format_version {version!r}, and this release reads 1 to {FORMAT_VERSION}. "
             "Upgrade qwoa-compile, or save the program again."
         )
     with _reading("program"):
@@ -152,12 +171,12 @@ def _reading(what: str) -> Iterator[None]:
         raise InputError(f"The saved {what} is damaged ({error}). Save it again from its problem file.") from error
 
 
-def _keys(document: Json, names: str | Collection[str]) -> list[Any]:
-    """The values of exactly these keys."""
+def _keys(document: Json, names: str | Collection[str], **optional: Any) -> list[Any]:
+    """The values of exactly these keys, and then of the `optional` ones, which are given with their defaults."""
     wanted = names.split() if isinstance(names, str) else names
-    for key in sorted(set(document) ^ set(wanted)):
+    for key in sorted((set(document) ^ set(wanted)) - set(optional)):
         raise ValueError(f"{'unknown' if key in document else 'missing'} key {key!r}")
-    return [document[name] for name in wanted]
+    return [document[name] for name in wanted] + [document.get(*pair) for pair in optional.items()]
 
 
 def _typed(value: Any, kind: type, optional: bool = False) -> Any:
@@ -176,13 +195,25 @@ def _program(document: Json) -> Program:
     for entry in document["constraints"]:
         name, tally, low, high = _keys(entry, "name tally low high")
         constraints.append(Constraint(str(name), tallies[tally], _typed(low, int, True), _typed(high, int, True)))
-    weights = tuple(Weight(str(n), float(d)) for n, d in (_keys(w, "name default") for w in document["weights"]))
+    weights = [Weight(*_keys(entry, "name default", score_default=None)) for entry in document["weights"]]
     objective = Objective(document["sense"], _terms(document["terms"], tallies), weights, constraints)
     problem = Problem(_space(document["space"]), objective, _about(document["about"]))
     return Program(problem, _schedule(document["schedule"]), document["penalty"], document["score_penalty"])
 
 
 def _space(entry: Json) -> Space:
+    match entry.get("kind"):
+        case "integers":
+            return Integers(*_keys(entry, "kind n k")[1:])
+        case "subsets":
+            return Subsets(*_keys(entry, "kind n choose")[1:])
+        case "arrangements":
+            return Arrangements(*_keys(entry, "kind counts")[1:])
+        case "product":
+            _, spaces, time_scales = _keys(entry, "kind spaces time_scales")
+            return Product(map(_space, spaces), time_scales)
+        case str(kind):
+            raise ValueError(f"unknown space {kind!r:.40}")
     n, k, permutations = _keys(entry, "n k permutations")
     space = Permutations(n) if _typed(permutations, bool) else Integers(n, k)
     if k != space.k:
@@ -202,9 +233,9 @@ def _tallies(entries: list[Json]) -> dict[int, Tally]:
 def _terms(entries: list[Json], tallies: dict[int, Tally]) -> tuple[Term, ...]:
     terms = []
     for entry in entries:
-        tables, factors, names, phase_only = _keys(entry, "tables factors weights phase_only")
+        tables, factors, names, *only = _keys(entry, "tables factors weights phase_only", score_only=False)
         made = tuple(_factor(kind, tallies[tally], detail) for kind, tally, detail in factors)
-        terms.append(Term(tuple(map(_table, tables)), made, tuple(names), _typed(phase_only, bool)))
+        terms.append(Term(tuple(map(_table, tables)), made, tuple(names), *(_typed(flag, bool) for flag in only)))
     return tuple(terms)
 
 
@@ -224,7 +255,7 @@ def _factor(kind: str, tally: Tally, detail: Any) -> Factor:
 
 
 def _about(entry: Json) -> About:
-    return About(*_keys(entry, [each.name for each in fields(About)]))
+    return About(*_keys(entry, [each.name for each in fields(About) if each.name != "details"], details=None))
 
 
 def _schedule(entry: Json) -> Schedule:

@@ -59,7 +59,7 @@ class Table(ByContent):
     Args:
         variables: A row for each summand, with a variable for each axis of `values`. A row names a variable once.
         weights: The weight of each row.
-        values: An array with the space's k entries along each axis.
+        values: An array with an entry along each axis for each value of that axis's variables.
 
     Example:
         The weight of the cut edges of the path 0–1–2 is `Table([[0, 1], [1, 2]], [1.5, 2], [[0, 1], [1, 0]])`.

@@ -4,8 +4,8 @@ Cut the variables into a left and a right half. A sum of tables is then a low-ra
 values), so one matrix product gives a whole block of it.
 """
 
-import itertools
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from qwoa_compile._blas import one_blas_thread
 from qwoa_compile.ir.objective import Constraint, Term
 from qwoa_compile.ir.spaces import Space
+from qwoa_compile.ir.spaces.halves import halves
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Tally
 
@@ -23,7 +24,7 @@ _BLOCK = 2**16
 def all_values(space: Space, terms: Sequence[Term]) -> np.ndarray:
     """The sum of weight-free `terms` at each rank."""
     matrix = _Matrix(space)
-    values = np.zeros(matrix.shape)
+    values = np.zeros(space.size)
     for block in matrix.blocks():
         total = None
         for term in terms:
@@ -32,8 +33,8 @@ def all_values(space: Space, terms: Sequence[Term]) -> np.ndarray:
                 value *= factor.of(block.tally(factor.tally))
             total = value if total is None else np.add(total, value, out=total)
         if total is not None:
-            values[block.rows] = total
-    return values.ravel()
+            block.write(values, total)
+    return values
 
 
 @one_blas_thread()
@@ -41,30 +42,25 @@ def all_valid(space: Space, constraints: Sequence[Constraint]) -> np.ndarray:
     """Whether the solution at each rank meets every constraint."""
     if not constraints:
         return np.broadcast_to(True, space.size)
-    matrix = _Matrix(space)
-    valid = np.ones(matrix.shape, dtype=bool)
-    for block in matrix.blocks():
-        for constraint in constraints:
-            valid[block.rows] &= constraint.holds(block.tally(constraint.tally))
-    return valid.ravel()
+    valid = np.empty(space.size, dtype=bool)
+    for block in _Matrix(space).blocks():
+        block.write(valid, reduce(np.logical_and, (each.holds(block.tally(each.tally)) for each in constraints)))
+    return valid
 
 
 class _Matrix:
-    """A space's `halves()`, and the low-rank factors of each sum of tables on them."""
+    """A space's `Halves`, and the low-rank factors of each sum of tables on them."""
 
     def __init__(self, space: Space) -> None:
-        self.k = space.k
-        self.left, self.right, self.groups = space.halves()
+        self.left, self.right, self.groups, self.starts = halves(space.factors)
         self.cut = self.left.shape[1]
-        self.shape = (len(self.left), len(self.right) // len(self.groups))
         self._factored: dict[tuple[Table, ...], tuple[np.ndarray, np.ndarray]] = {}
 
     def blocks(self) -> Iterator["_Block"]:
-        width = self.shape[1]
-        step = max(1, _BLOCK // width)
-        for place, rows in enumerate(self.groups):
+        for rows, columns in self.groups:
+            step = max(1, _BLOCK // (columns.stop - columns.start))
             for start in range(0, len(rows), step):
-                yield _Block(self, rows[start : start + step], slice(place * width, (place + 1) * width), {})
+                yield _Block(self, rows[start : start + step], columns, {})
 
     def factored(self, tables: tuple[Table, ...]) -> tuple[np.ndarray, np.ndarray]:
         """(U, V) such that the sum of `tables` is U[left half] @ V[:, right half]."""
@@ -98,11 +94,11 @@ class _Matrix:
         side = int(2 * on_right.sum() < len(on_right))
         pinned, free = np.flatnonzero(on_right == side), np.flatnonzero(on_right != side)
         pinned = pinned[np.argsort(variables[pinned])]
-        k = self.k
-        slices = values.transpose(*pinned, *free).reshape(k ** len(pinned), -1)
-        index = np.ravel_multi_index(tuple((self.right, self.left)[side][:, variables[free]].T), (k,) * len(free))
+        shape = np.array(values.shape)
+        slices = values.transpose(*pinned, *free).reshape(shape[pinned].prod(), -1)
+        index = np.ravel_multi_index(tuple((self.right, self.left)[side][:, variables[free]].T), shape[free])
         names = tuple(variables[pinned].tolist())
-        for joint, part in zip(itertools.product(range(k), repeat=len(pinned)), slices, strict=True):
+        for joint, part in zip(np.ndindex(*shape[pinned]), slices, strict=True):
             if part.any():
                 yield (side, names, joint), part[index]
 
@@ -114,6 +110,11 @@ class _Block(NamedTuple):
     rows: np.ndarray
     columns: slice
     known: dict[Tally, np.ndarray]
+
+    def write(self, whole: np.ndarray, part: np.ndarray) -> None:
+        """Put the block's entries at their ranks."""
+        rows = np.lib.stride_tricks.sliding_window_view(whole, part.shape[1], writeable=True)
+        rows[self.matrix.starts[self.rows]] = part
 
     def sum(self, tables: tuple[Table, ...]) -> np.ndarray:
         left, right = self.matrix.factored(tables)

@@ -1,5 +1,6 @@
 """Smaller instances that resemble a large one, made from its IR alone."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -18,17 +19,24 @@ def sub_instance(problem: Problem, n: int, rng: np.random.Generator) -> Problem:
     """
     space, objective = problem.space, problem.objective
     renamed = np.full(space.n, -1)
-    renamed[_connected_sample(problem, n, rng)] = np.arange(n)
-    values = space.kept_values(n, rng)
+    factor_of = np.repeat(np.arange(len(space.factors)), [len(factor.variables) for factor in space.factors])
+    variables = sorted(_connected_sample(problem, factor_of, n, rng), key=factor_of.__getitem__)
+    renamed[variables] = np.arange(n)
+    smaller_space, values = space.restricted(variables, rng)
+    kept_values = dict(zip(factor_of[variables].tolist(), values, strict=True))
     tallies: dict[Tally, Tally] = {}
 
     def restricted(tables: tuple[Table, ...]) -> tuple[Table, ...]:
-        kept = [(table, (renamed[table.variables] >= 0).all(axis=1)) for table in tables]
-        return tuple(
-            Table(renamed[table.variables[rows]], table.weights[rows], table.values[np.ix_(*[values] * table.arity)])
-            for table, rows in kept
-            if rows.any()
-        )
+        found = []
+        for table in tables:
+            # Factors may keep different values, so rows share an array only if their axes lie in the same factors.
+            rows_by_factors = defaultdict(list)
+            for row in np.flatnonzero((renamed[table.variables] >= 0).all(axis=1)):
+                rows_by_factors[tuple(factor_of[table.variables[row]].tolist())].append(row)
+            for factors, rows in rows_by_factors.items():
+                cells = table.values[np.ix_(*(kept_values[factor] for factor in factors))]
+                found.append(Table(renamed[table.variables[rows]], table.weights[rows], cells))
+        return tuple(found)
 
     def threshold(tally: Tally, old: int) -> int:
         (low, high), (new_low, new_high) = tally.bounds, tallies[tally].bounds
@@ -48,18 +56,23 @@ def sub_instance(problem: Problem, n: int, rng: np.random.Generator) -> Problem:
         tallies[tally] = Tally(restricted(tally.tables), tuple(flags))
     terms = (replace(t, tables=restricted(t.tables), factors=tuple(map(shrunk, t.factors))) for t in objective.terms)
     smaller = Objective(objective.sense, tuple(term for term in terms if term.tables), objective.weights)
-    return Problem(space.resized(n), smaller)
+    return Problem(smaller_space, smaller)
 
 
-def _connected_sample(problem: Problem, count: int, rng: np.random.Generator) -> list[int]:
-    """Variables grown from a random one along random rows. A uniform sample of a sparse problem has no rows."""
+def _connected_sample(problem: Problem, factor_of: np.ndarray, count: int, rng: np.random.Generator) -> list[int]:
+    """Variables grown from a random one along random rows. A uniform sample of a sparse problem has no rows.
+
+    Each factor gives as many as it does to `Space.resized`.
+    """
     tables = [table for tables in table_sums(problem.objective.terms) for table in tables if table.arity > 1]
     links, chosen = np.zeros(problem.space.n), list[int]()
+    room = np.bincount(factor_of[problem.space.spread_variables(count)], minlength=len(problem.space.factors))
     for _ in range(count):
-        links[chosen] = 0
-        odds = links if links.any() else np.ones(len(links))
-        odds[chosen] = 0
+        free = room[factor_of] > 0
+        free[chosen] = False
+        odds = links * free if links[free].any() else free
         chosen.append(int(rng.choice(len(odds), p=odds / odds.sum())))
+        room[factor_of[chosen[-1]]] -= 1
         for table in tables:
             np.add.at(links, table.variables[(table.variables == chosen[-1]).any(axis=1)], 1)
     return chosen

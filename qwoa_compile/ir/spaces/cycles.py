@@ -11,14 +11,19 @@ _STEPS_PER_UNIT = 400
 _SERIES_TERMS = 24
 
 
-def with_cycles(n: int, cycles: int, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Uniformly random permutations with that many cycles. Each new element starts a cycle or joins one."""
-    # Entry [m, h] is the log of how many permutations of m lie h swaps from the identity:
+def log_shells(n: int, most: int) -> np.ndarray:
+    """Entry [m, h] is the log of how many permutations of m ≤ n lie h ≤ `most` swaps from the identity."""
     # c(m, h) = c(m−1, h) + (m−1)·c(m−1, h−1), as element m stands alone or follows one of the m−1 others.
-    logs = np.full((n + 1, n - cycles + 2), -np.inf)
+    logs = np.full((n + 1, most + 1), -np.inf)
     logs[:2, 0] = 0
     for m in range(2, n + 1):
         logs[m] = np.logaddexp(logs[m - 1], math.log(m - 1) + np.append(-np.inf, logs[m - 1, :-1]))
+    return logs
+
+
+def with_cycles(n: int, cycles: int, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Uniformly random permutations with that many cycles. Each new element starts a cycle or joins one."""
+    logs = log_shells(n, n - cycles + 1)
     left, joins = np.full(count, n - cycles), np.zeros((n, count), dtype=bool)
     for m in range(n, 1, -1):
         joins[m - 1] = rng.random(count) >= np.exp(logs[m - 1, left] - logs[m, left])

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwoa_compile.ir.checks import set_fields, whole_number
-from qwoa_compile.ir.spaces.cycles import first_sign_change, with_cycles
+from qwoa_compile.ir.spaces.cycles import first_sign_change, log_shells, with_cycles
 from qwoa_compile.ir.spaces.factors import Multiset
-from qwoa_compile.ir.spaces.space import Halves, Ramp, Space, WalkLimit
+from qwoa_compile.ir.spaces.space import Ramp, Restriction, Space, WalkLimit
 from qwoa_compile.ir.spaces.variances import permutation_variance
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.limits import MAX_VALUES, check_limit
@@ -45,16 +45,8 @@ class Permutations(Space):
         return (Multiset(range(self.n), (1,) * self.n),)
 
     @property
-    def size(self) -> int:
-        return math.factorial(self.n)
-
-    @property
     def size_formula(self) -> str:
         return f"{self.n}!"
-
-    @property
-    def degree(self) -> int:
-        return math.comb(self.n, 2)
 
     @property
     def diameter(self) -> int:
@@ -64,9 +56,6 @@ class Permutations(Space):
     def mean_distance(self) -> float:
         # The distance is n less the number of cycles, and a random permutation has 1/m cycles of length m on average.
         return self.n - sum(1 / length for length in range(1, self.n + 1))
-
-    def are_neighbours(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return np.asarray(np.not_equal(first, second).sum(axis=-1) == 2)
 
     def walk_limit(self) -> WalkLimit:
         followed = min(self.n, _MAX_FOLLOWED_N)
@@ -81,11 +70,9 @@ class Permutations(Space):
     def default_parameters(self) -> Ramp:
         return self._scaled_ramp(Ramp(gamma=1.25, t=1.1 / self.n, beta=0.4), at_n=9)
 
-    def resized(self, n: int) -> "Permutations":
-        return Permutations(n)
-
-    def kept_values(self, n: int, rng: np.random.Generator) -> np.ndarray:
-        return rng.choice(self.n, n, replace=False)
+    def restricted(self, variables: Sequence[int], rng: np.random.Generator) -> Restriction:
+        n = len(variables)
+        return Restriction(Permutations(n), [rng.choice(self.n, n, replace=False)] * n)
 
     def variance(self, tables: Sequence[Table]) -> float | None:
         if self.n <= _MAX_ENUMERATED_N or any(table.arity > 2 for table in tables):
@@ -93,15 +80,9 @@ class Permutations(Space):
         fits = len(tables) * max(self.n**2, len(tables)) <= _MAX_VARIANCE_CELLS
         return permutation_variance(self.n, tables) if fits else None
 
-    def halves(self) -> Halves:
-        if not (cut := self._cut):
-            return super().halves()
-        tails = self.resized(self.n - cut)
-        firsts = self.solutions(np.arange(0, self.size, tails.size))
-        # Rows that leave the same values unused are a group. A row's first solution ends with those, ascending.
-        unused, group = np.unique(firsts[:, cut:], axis=0, return_inverse=True)
-        right = unused[:, tails.solutions(np.arange(tails.size))].reshape(-1, tails.n)
-        return Halves(firsts[:, :cut], right, list(np.argsort(group.ravel(), kind="stable").reshape(len(unused), -1)))
+    def _log_shells(self, distance: int) -> np.ndarray:
+        most = min(distance, self.diameter)
+        return np.asarray(log_shells(self.n, most)[self.n, : most + 1])
 
     def _solutions(self, ranks: np.ndarray) -> np.ndarray:
         columns = np.empty((self.n, len(ranks)), dtype=np.int64)
@@ -127,6 +108,5 @@ class Permutations(Space):
     def _at_distance(self, solutions: np.ndarray, distance: int, rng: np.random.Generator) -> np.ndarray:
         return np.take_along_axis(solutions, with_cycles(self.n, self.n - distance, len(solutions), rng), axis=1)
 
-    @property
-    def _refusal(self) -> str:
+    def _refusal(self, values: np.ndarray) -> str:
         return f"The solution repeats a value. Use each of 0 to {self.n - 1} once."

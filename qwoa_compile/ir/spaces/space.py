@@ -4,8 +4,10 @@ A new space subclasses `Space`. The abstract members are what it must decide for
 for any space, if slower than a space's own might be.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -14,12 +16,13 @@ from numpy.typing import ArrayLike
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.checks import integer_array, listed, number_array, whole_number
 from qwoa_compile.ir.spaces.factors import Multiset, Variables
+from qwoa_compile.ir.spaces.variances import product_variance
 from qwoa_compile.ir.tables import Table
 
 Seed = np.random.Generator | int | None
 
-# Smaller spaces are evaluated faster whole than in halves.
-_MIN_SIZE_TO_CUT = 2**7
+_MAX_VARIANCE_CELLS = 2**27
+_MAX_VARIANCE_ARITY = 8
 
 
 class Ramp(NamedTuple):
@@ -37,15 +40,12 @@ class WalkLimit(NamedTuple):
     method: str
 
 
-class Halves(NamedTuple):
-    """A space as a matrix in rank order, whose rows fix the first variables and whose columns fix the rest."""
+class Restriction(NamedTuple):
+    """A smaller space on some of another's variables."""
 
-    left: np.ndarray
-    """The first variables' values in each row."""
-    right: np.ndarray
-    """The other variables' values in each column, for one group of rows after another."""
-    groups: list[np.ndarray]
-    """The rows of each group."""
+    space: "Space"
+    values: list[np.ndarray]
+    """For each of its variables, the values of the larger space that its own stand for."""
 
 
 class Space(ABC):
@@ -55,7 +55,7 @@ class Space(ABC):
 
     Attributes:
         n: The number of variables.
-        k: A variable takes a value from 0 to k − 1.
+        k: The most values that a variable takes. Variable i takes 0 to `sizes[i]` − 1.
         kind: The name of the space in files and results, such as "integers".
         permutations: Whether the solutions are the permutations of n.
     """
@@ -70,6 +70,11 @@ class Space(ABC):
     def factors(self) -> tuple[Variables | Multiset, ...]:
         """The space as a product. This fixes its preparation and its mixer, which act on each factor alone."""
 
+    @cached_property
+    def sizes(self) -> tuple[int, ...]:
+        """How many values each variable has, which is the length of a table's axis for it."""
+        return tuple(factor.k for factor in self.factors for _ in factor.variables)
+
     @property
     def has_exact_mixer(self) -> bool:
         """Whether a circuit can walk on the space exactly."""
@@ -82,10 +87,10 @@ class Space(ABC):
 
     # Size and ranking
 
-    @property
-    @abstractmethod
+    @cached_property
     def size(self) -> int:
         """The number of solutions."""
+        return math.prod(factor.size for factor in self.factors)
 
     @property
     @abstractmethod
@@ -148,10 +153,10 @@ class Space(ABC):
         if values.shape != (self.n,):
             raise InputError(f"The solution has {values.size} values. Give one for each of the {self.n} variables.")
         for variable, value in enumerate(values.tolist()):
-            if not 0 <= value < self.k or value != int(value):
-                raise InputError(f"Variable {variable} has the value {value}. Use 0 to {self.k - 1}.")
+            if not 0 <= value < self.sizes[variable] or value != int(value):
+                raise InputError(f"Variable {variable} has the value {value}. Use 0 to {self.sizes[variable] - 1}.")
         if not self._contains(values[None])[0]:
-            raise InputError(self._refusal)
+            raise InputError(self._refusal(values))
 
     def sample(self, count: int, rng: Seed = None) -> np.ndarray:
         """Draw solutions uniformly at random.
@@ -168,9 +173,9 @@ class Space(ABC):
     # The mixing graph
 
     @property
-    @abstractmethod
     def degree(self) -> int:
         """How many solutions are one move from any solution."""
+        return sum(factor.degree for factor in self.factors)
 
     @property
     @abstractmethod
@@ -180,9 +185,8 @@ class Space(ABC):
     @property
     @abstractmethod
     def mean_distance(self) -> float:
-        """The mean number of moves between two random solutions."""
+        """The mean number of moves between two random solutions. It is sampled where `at_distance` is inexact."""
 
-    @abstractmethod
     def are_neighbours(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Tell which solutions are one move apart.
 
@@ -193,9 +197,15 @@ class Space(ABC):
         Returns:
             The entry of the adjacency matrix for each pair, as a boolean.
         """
+        # A move changes one free variable, or two of a multiset's.
+        halves = [2 if isinstance(factor, Variables) else 1 for factor in self.factors for _ in factor.variables]
+        return np.asarray(np.not_equal(first, second) @ np.array(halves) == 2)
 
     def at_distance(self, solutions: ArrayLike, distance: int, rng: Seed = None) -> np.ndarray:
         """Draw a solution at a given distance from each of some others, uniformly at random.
+
+        Large `Arrangements` of three or more values, some repeated, are the exception, as shortest paths on them are
+        hard to find. There the draw is nearly uniform, by a path of `distance` moves that may have a short cut.
 
         Args:
             solutions: Where to start, a solution in each row.
@@ -216,32 +226,34 @@ class Space(ABC):
 
     @abstractmethod
     def phase_per_move(self, t: float) -> float:
-        """That φ, for a walk of a time `t` between 0 and `walk_limit()`."""
+        """That φ, for a walk of a time `t` between 0 and `walk_limit()`. Where moves differ in φ, their mean."""
 
     @property
     @abstractmethod
     def default_parameters(self) -> Ramp:
-        """γ, t and β for a program that gives none, rounded from the paper's optima for this mixer."""
+        """γ, t and β for a program that gives none, rounded from measured optima for this mixer."""
 
     # Smaller spaces, for tuning
 
     @abstractmethod
+    def restricted(self, variables: Sequence[int], rng: np.random.Generator) -> Restriction:
+        """The space of the same kind on `variables`, listed factor by factor, for a random sub-instance."""
+
     def resized(self, n: int) -> "Space":
-        """The space of the same kind on `n` variables."""
+        """The space of the same kind on `n` of its variables, which its factors give in proportion."""
+        return self.restricted(self.spread_variables(n), np.random.default_rng(0)).space
 
-    @abstractmethod
-    def kept_values(self, n: int, rng: np.random.Generator) -> np.ndarray:
-        """Which of this space's values stand for those of `resized(n)` in a random sub-instance."""
+    def spread_variables(self, n: int) -> list[int]:
+        """`n` of the variables, evenly spaced."""
+        return [(2 * place + 1) * self.n // (2 * n) for place in range(n)]
 
-    # Short cuts for evaluating an objective
+    # A short cut for σ
 
     def variance(self, tables: Sequence[Table]) -> float | None:
         """The variance of a sum of `tables`, none a constant, over the space. None without a cheap closed form."""
-        return None
-
-    def halves(self) -> Halves:
-        """The space as a matrix, so that a sum of tables on it is a matrix product. Any space is one row."""
-        return Halves(np.empty((1, 0), dtype=np.int64), self.solutions(np.arange(self.size)), [np.arange(1)])
+        cells = sum(len(table.weights) * math.prod(size + 1 for size in table.values.shape) for table in tables)
+        fits = cells <= _MAX_VARIANCE_CELLS and all(table.arity <= _MAX_VARIANCE_ARITY for table in tables)
+        return product_variance(tables) if fits and not self.mixes_by_swaps else None
 
     # What subclasses implement and share
 
@@ -260,15 +272,13 @@ class Space(ABC):
     @abstractmethod
     def _at_distance(self, solutions: np.ndarray, distance: int, rng: np.random.Generator) -> np.ndarray: ...
 
-    @property
-    def _refusal(self) -> str:
-        """Why `n` values from 0 to k − 1 may still be no solution."""
-        return f"The values are not a solution in {self!r}."
+    @abstractmethod
+    def _log_shells(self, distance: int) -> np.ndarray:
+        """The log of how many solutions lie 0, 1, … moves from any one, up to `distance` or the diameter."""
 
-    @property
-    def _cut(self) -> int:
-        """How many variables go in the left half."""
-        return self.n // 2 if self.size >= _MIN_SIZE_TO_CUT else 0
+    def _refusal(self, values: np.ndarray) -> str:
+        """Why `values`, each within its variable's range, are no solution."""
+        return f"The values are not a solution in {self!r}."
 
     def _rows(self, solutions: ArrayLike) -> np.ndarray:
         rows = number_array("Solutions", solutions)

@@ -12,7 +12,7 @@ from qwoa_compile.ir.tables import Table
 
 def product_variance(tables: Sequence[Table]) -> float:
     """Zero-mean components on different sets of variables are orthogonal, so their variances add."""
-    found: dict[int, list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
+    found: dict[tuple[int, ...], list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
     for table in tables:
         for size in range(1, table.arity + 1):
             for axes in itertools.combinations(range(table.arity), size):
@@ -21,8 +21,9 @@ def product_variance(tables: Sequence[Table]) -> float:
                     part = part - part.mean(axis=axis, keepdims=True)
                 rows = table.variables[:, axes]
                 orders, which = np.unique(np.argsort(rows, axis=1), axis=0, return_inverse=True)
-                forms = np.array([part.transpose(order).ravel() for order in orders])
-                found[size].append((np.sort(rows, axis=1), table.weights[:, None] * forms[which.ravel()]))
+                for place, order in enumerate(orders):
+                    form, chosen = part.transpose(order), which.ravel() == place
+                    found[form.shape].append((rows[chosen][:, order], table.weights[chosen, None] * form.ravel()))
     variance = 0.0
     for pieces in found.values():
         supports, which = np.unique(np.concatenate([rows for rows, _ in pieces]), axis=0, return_inverse=True)

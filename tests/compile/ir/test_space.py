@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qwoa_compile import InputError
-from qwoa_compile.ir.spaces import Integers, Multiset, Permutations
+from qwoa_compile.ir.spaces import Arrangements, Integers, Multiset, Permutations, Product, Subsets
 from qwoa_compile.ir.storage import space_to_json
-from qwoa_compile.simulation.engine import engine_for
 from tests import reference
+from tests.instances import SPACES
 
 
 @pytest.mark.parametrize("n", [1, 2, 4])
@@ -36,21 +36,23 @@ def test_impossible_sizes_are_refused(n, k):
         Integers(n, k)
 
 
-SPACES = [Integers(1, 1), Integers(3, 1), Integers(1, 5), Integers(4, 2), Integers(3, 3), *map(Permutations, (1, 2, 4))]
-
-
 @pytest.mark.parametrize("space", SPACES, ids=str)
 def test_the_graphs_figures_match_shortest_paths(space):
-    rows, adjacency = reference.solutions(space), reference.adjacency(space)
+    rows, adjacency = reference.solutions(space), reference.adjacency(space) > 0
     apart = nx.floyd_warshall_numpy(nx.from_numpy_array(adjacency))
     assert (space.are_neighbours(rows[:, None], rows[None]) == adjacency).all()
     assert set(adjacency.sum(axis=1)) == {space.degree}
     assert (space.diameter, space.mean_distance) == pytest.approx((apart.max(), apart.mean()))
+    assert space.solutions(np.arange(space.size)).tolist() == rows.tolist()
     assert space.ranks(rows.tolist()).tolist() == list(range(len(rows)))
 
 
+WIDE = [Integers(63, 2), Integers(39, 3), Permutations(20), Permutations(7), Subsets(66, 33), Subsets(200, 3)]
+WIDE += [Arrangements([9, 8, 0, 7, 9]), Product([Subsets(3, 0), Integers(30, [2, 3] * 15), Permutations(9)])]
+
+
 @settings(derandomize=True, max_examples=40, deadline=None)
-@given(st.sampled_from([Integers(63, 2), Integers(39, 3), Permutations(20), Permutations(7)]), st.data())
+@given(st.sampled_from(WIDE), st.data())
 def test_ranks_invert_solutions_up_to_64_bits(space, data):
     ranks = [space.size - 1, *data.draw(st.lists(st.integers(0, space.size - 1), max_size=4))]
     assert space.ranks(space.solutions(ranks)).tolist() == ranks
@@ -73,11 +75,9 @@ def test_what_has_no_rank_or_solution_is_refused(call, words):
         call()
 
 
-def test_a_space_without_an_engine_is_not_taken_for_a_hamming_graph():
+def test_a_space_of_ones_own_is_not_saved_as_its_parent():
     class Balanced(Integers):
         factors = (Multiset(range(4), (2, 2)),)
 
-    with pytest.raises(InputError, match="no simulator"):
-        engine_for(Balanced(4, 2), complex)
     with pytest.raises(InputError, match="Cannot save"):
         space_to_json(Balanced(4, 2))

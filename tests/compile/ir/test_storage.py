@@ -43,7 +43,7 @@ def test_version_1_stays_readable():
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format_version": 1', '"format_version": 2', "Upgrade"),
+        ('"format_version": 1', '"format_version": 3', "Upgrade"),
         ('"sense"', '"sens"', "key 'sens'"),
         ('"n": 2', '"n": 1', "does not exist"),
         ('"k": 2', '"k": 3', "shape"),

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import qwoa_compile as qc
 from qwoa_compile.ir.objective import evaluate
+from qwoa_compile.ir.spaces import Arrangements, Product, Subsets
 from qwoa_compile.ir.values import all_valid, all_values
 from tests import instances, reference
 
@@ -26,6 +27,19 @@ def test_tables_of_any_arity_in_any_order(shape, seed, data):
 def test_permutations(n):
     check(instances.tables(n, n, arities=(1, 2, 3, 4), space="permutations"))
     check(instances.constrained(n, n, "<=", space="permutations"))
+
+
+LARGER = [Subsets(11, 4), Subsets(10, 9), Arrangements([3, 0, 2, 2]), qc.Integers(6, [2, 5, 3, 1, 4, 3])]
+LARGER += [Product([qc.Integers(1, 3), Subsets(8, 4), qc.Integers(1, 2)]), Product([qc.Permutations(4)] * 2)]
+
+
+@pytest.mark.parametrize("space", instances.SPACES + LARGER, ids=str)
+def test_every_space(space):
+    (term,) = instances.on_space(space, arities=(1, 2, 3)).objective.terms
+    load = qc.Tally([qc.Table.on([i], np.arange(k) * (i + 1)) for i, k in enumerate(space.sizes)])
+    limit = sum(load.bounds) // 2
+    terms = [term, qc.Term([qc.Table.constant(2)], [qc.Excess(load, limit)])]
+    check(qc.Problem(space, qc.Objective("min", terms, constraints=[qc.Constraint("load", load, high=limit)])))
 
 
 def test_tallies():
