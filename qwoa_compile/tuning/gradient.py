@@ -38,7 +38,8 @@ class Merit:
         by_weights: dict[tuple[int, ...], list[Term]] = defaultdict(list)
         names = [weight.name for weight in objective.weights]
         for term in objective.terms if tune_penalty else program.phase_terms:
-            by_weights[tuple(sorted(map(names.index, term.weights)))].append(replace(term, weights=()))
+            if not term.score_only:
+                by_weights[tuple(sorted(map(names.index, term.weights)))].append(replace(term, weights=()))
         needed = space.size * (72 + 8 * len(by_weights) + 16 * tune_penalty + 24 * (cvar < 1))
         needed += engine_bytes(space, complex)
         check_memory(needed, f"Tuning on {space.size_formula} solutions", "Use `method='transfer'`.")
