@@ -16,9 +16,12 @@ from .ir.program import Program as Program
 from .ir.program import make_program as make_program
 from .ir.schedule import Angles as Angles
 from .ir.schedule import Schedule as Schedule
+from .ir.spaces import Arrangements as Arrangements
 from .ir.spaces import Integers as Integers
 from .ir.spaces import Permutations as Permutations
+from .ir.spaces import Product as Product
 from .ir.spaces import Space as Space
+from .ir.spaces import Subsets as Subsets
 from .ir.spaces.factors import Multiset as Multiset
 from .ir.spaces.factors import Variables as Variables
 from .ir.spaces.space import Ramp as Ramp
