@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.options import CircuitOptions, Construction, EncodingName, Goal, Mixer, Optimizer
+from qwoa_compile.options import DEFAULT_EPSILON, CircuitOptions, Construction, EncodingName, Goal, Mixer, Optimizer
 
 if TYPE_CHECKING:
     from qwoa_backends.circuit.compiled import CompiledCircuit
@@ -45,11 +45,23 @@ class CircuitFlags:
     mixer: Annotated[Mixer, _circuit(help="How to build the walk on permutations.")] = "trotter"
     trotter_steps: Annotated[int, _circuit(help="Trotter steps a layer.")] = 1
     trotter_order: Annotated[int, _circuit(help="1 or 2.")] = 1
-    epsilon: Annotated[float, _circuit(help="The lcu mixer's error bound for the whole program.")] = 1e-3
+    epsilon: Annotated[
+        float | None,
+        _circuit(help="The final state's error bound: the lcu mixer's (default: 0.001), or else for rounding data."),
+    ] = None
+    ancillas: Annotated[
+        int | None, _circuit(help="The most ancillas to spend on a cheaper circuit (default: as few as it needs).")
+    ] = None
     optimize: Annotated[Goal, _circuit(help="What to keep low: errors, two-qubit gates, their depth or T gates.")] = (
         "balanced"
     )
     optimizer: Annotated[Optimizer, _circuit(help="Whose passes and routing to use: ours, or pytket's.")] = "qwoa"
+    gate_times: Annotated[
+        str | None, _circuit(help="Seconds for a one- and a two-qubit gate, such as 20e-9,40e-9.")
+    ] = None
+    decode_cx: Annotated[
+        bool, _circuit("--decode-cx", help="Apply the last CX gates to the measured bits instead.")
+    ] = False
     level: Annotated[int, _circuit("-O", help="0: exactly what the formulas count. 1: optimise. 2: search longer.")] = 1
 
     def options(self) -> CircuitOptions:
@@ -59,9 +71,12 @@ class CircuitFlags:
             mixer=self.mixer,
             trotter_steps=self.trotter_steps,
             trotter_order=self.trotter_order,
-            epsilon=self.epsilon,
+            epsilon=DEFAULT_EPSILON if self.epsilon is None else self.epsilon,
+            ancillas=self.ancillas,
             optimize=self.optimize,
             optimizer=self.optimizer,
+            gate_times=number_list(self.gate_times, "--gate-times"),  # type: ignore[arg-type]
+            decode_cx=self.decode_cx,
         )
 
     def compile(self, program: "Program", target: "TargetLike", seed: int) -> "CompiledCircuit":

@@ -1,5 +1,6 @@
 """The choices that turn a program into a circuit."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Literal, Protocol, get_args
@@ -16,6 +17,13 @@ Optimizer = Literal["qwoa", "pytket"]
 MIN_EPSILON = 1e-9
 
 
+class _Unstated(float):
+    """A default that can be told from the same number given by the caller."""
+
+
+DEFAULT_EPSILON: float = _Unstated(1e-3)
+
+
 class _Space(Protocol):
     """What the options ask of a `Space`, which would take NumPy to import."""
 
@@ -25,7 +33,7 @@ class _Space(Protocol):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CircuitOptions:
-    """How to build the circuit. `mixer`, the Trotter settings and `epsilon` matter for permutations only.
+    """How to build the circuit. `mixer` and the Trotter settings matter for permutations only.
 
     Args:
         encoding: How a register holds a variable of k values: "binary" in ⌈log₂ k⌉ qubits, or "one-hot" in k.
@@ -34,11 +42,21 @@ class CircuitOptions:
             linear combination of unitaries.
         trotter_steps: How many Trotter steps each walk takes.
         trotter_order: 1, or 2 for symmetric steps.
-        epsilon: A bound on the distance between the lcu program's final state and the exact one.
+        epsilon: A bound on the distance between the final state and the exact one. The lcu mixer spends it. With any
+            other mixer, giving it allows `rounding` by that much.
         optimize: What to keep low. "balanced" weighs two-qubit gates against idle time, and on a calibrated device
             maximises the chance of success. "gates" and "depth" are the extremes, and "depth" gives blocks their own
             ancillas so that they run side by side. "t" builds for fault tolerance.
         optimizer: Whose passes optimise the circuit: "qwoa" or "pytket".
+        ancillas: The most ancillas to use. The compiler takes the best construction for the goal within them, and
+            within the target. With None the phase takes those of its narrowest construction, except that the goal
+            "t" takes up to 1,000 for a circuit already too wide for a state vector.
+        rounding: The distance from the exact final state that rounding the objective's data may add, where that
+            gives a cheaper circuit. By default it is 0, or `epsilon` if that is given and the mixer is not "lcu".
+        gate_times: How long a one-qubit and a two-qubit gate take, in seconds, in place of the target's own or assumed
+            times. With T1 and T2 they give the idle errors.
+        decode_cx: Leave the CX gates just before the measurement out of the circuit, and apply them to the measured
+            bits. Such shots must be read with `CompiledCircuit.decode()`. It acts from level 1, on an unedited program.
     """
 
     encoding: EncodingName = "binary"
@@ -46,9 +64,13 @@ class CircuitOptions:
     mixer: Mixer = "trotter"
     trotter_steps: int = 1
     trotter_order: int = 1
-    epsilon: float = 1e-3
+    epsilon: float = DEFAULT_EPSILON
     optimize: Goal = "balanced"
     optimizer: Optimizer = "qwoa"
+    ancillas: int | None = None
+    rounding: float | None = None
+    gate_times: tuple[float, float] | None = None
+    decode_cx: bool = False
 
     def __post_init__(self) -> None:
         choices = {
@@ -58,6 +80,7 @@ class CircuitOptions:
             "optimize": get_args(Goal),
             "optimizer": get_args(Optimizer),
             "trotter_order": (1, 2),
+            "decode_cx": (False, True),
         }
         for name, allowed in choices.items():
             value = getattr(self, name)
@@ -72,9 +95,29 @@ class CircuitOptions:
             raise InputError(f"Epsilon is {epsilon!r}. `epsilon` takes {MIN_EPSILON:g} up to, but not, 1.")
         object.__setattr__(self, "trotter_steps", int(steps))
         object.__setattr__(self, "epsilon", float(epsilon))
+        ancillas, rounding = self.ancillas, self.rounding
+        if ancillas is not None:
+            if isinstance(ancillas, bool) or not isinstance(ancillas, Integral) or int(ancillas) < 0:
+                raise InputError(f"Cannot use {ancillas!r} ancillas. `ancillas` takes a whole number, 0 or more.")
+            object.__setattr__(self, "ancillas", int(ancillas))
+        if rounding is None:
+            rounding = 0.0 if isinstance(epsilon, _Unstated) or self.mixer == "lcu" else self.epsilon
+        if not isinstance(rounding, Real) or not 0 <= rounding < 1:
+            raise InputError(f"The rounding error is {rounding!r}. `rounding` takes 0 up to, but not, 1.")
+        object.__setattr__(self, "rounding", float(rounding))
+        if self.gate_times is not None:
+            times = tuple(self.gate_times) if isinstance(self.gate_times, Iterable) else ()
+            if len(times) != 2 or not all(isinstance(time, Real) and 0 <= float(time) < 1 for time in times):
+                raise InputError(
+                    f"`gate_times` is {self.gate_times!r}. Give the seconds that a one-qubit and a two-qubit gate "
+                    "take, each below 1, such as 20e-9,40e-9."
+                )
+            object.__setattr__(self, "gate_times", tuple(map(float, times)))
 
     def __repr__(self) -> str:
-        changed = (each.name for each in fields(self) if getattr(self, each.name) != each.default)
+        defaults = {each.name: each.default for each in fields(self)}
+        defaults["rounding"] = 0.0 if self.epsilon == DEFAULT_EPSILON or self.mixer == "lcu" else self.epsilon
+        changed = (name for name, default in defaults.items() if getattr(self, name) != default)
         return f"CircuitOptions({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
 
     def approximate_mixer(self, space: _Space) -> Mixer | None:

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qwoa_compile.gates.elements.ops import ROTATIONS, Op, expand
 
 Size = Any
 """An integer or a sympy expression."""
+# Mixed-fallback synthesis takes about 0.53 log₂(1/ε) + 5 (arXiv 2203.10064), here for 10⁴ rotations that share 10⁻³.
+_T_GATES_A_ROTATION = 17
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,10 @@ class Counts:
 
     `toffoli`, `rotations` (of arbitrary angle) and `t_gates` are parts of the first two fields, not additions to
     them. A Toffoli brings its own T gates: 7, or 4 with a relative phase. The depths are upper bounds.
+
+    `uncomputed_ands` is the part of `toffoli` that only returns the target of an earlier AND to zero. The circuit does
+    so unitarily, and `t_gates` has 4 for each. Measuring the target instead takes none (Gidney, arXiv 1709.06648).
+    `rotation_depth` is the most rotations on any path through the circuit, and is `rotations` unless given.
     """
 
     one_qubit: Size = 0
@@ -26,10 +32,20 @@ class Counts:
     t_gates: Size = 0
     depth: Size = 0
     two_qubit_depth: Size = 0
+    uncomputed_ands: Size = 0
+    rotation_depth: Size = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.rotation_depth is None:
+            object.__setattr__(self, "rotation_depth", self.rotations)
 
     @property
     def gates(self) -> Size:
         return self.one_qubit + self.two_qubit
+
+    def t_cost(self) -> Size:
+        """The T gates by which constructions are compared, with ANDs undone by measurement."""
+        return self.t_gates - 4 * self.uncomputed_ands + _T_GATES_A_ROTATION * self.rotations
 
     def __add__(self, other: "Counts") -> "Counts":
         """One circuit after the other."""
@@ -41,17 +57,18 @@ class Counts:
 
     def as_deep_as(self, other: "Counts") -> "Counts":
         """These gates, arranged to take no longer than `other`."""
-        return self.with_depth(other.depth, other.two_qubit_depth)
+        return self.with_depth(other.depth, other.two_qubit_depth, other.rotation_depth)
 
-    def with_depth(self, depth: Size, two_qubit_depth: Size) -> "Counts":
-        return replace(self, depth=depth, two_qubit_depth=two_qubit_depth)
+    def with_depth(self, depth: Size, two_qubit_depth: Size, rotation_depth: Size = None) -> "Counts":
+        rotation_depth = self.rotation_depth if rotation_depth is None else rotation_depth
+        return replace(self, depth=depth, two_qubit_depth=two_qubit_depth, rotation_depth=rotation_depth)
 
     def in_rounds(self, copies: Size, rounds: Size = 1) -> "Counts":
         """`copies` of the circuit, run side by side in `rounds` rounds."""
         return (self * copies).as_deep_as(self * rounds)
 
     def without_depth(self) -> tuple[Size, ...]:
-        return astuple(self)[:5]
+        return (self.one_qubit, self.two_qubit, self.toffoli, self.rotations, self.t_gates, self.uncomputed_ands)
 
 
 CLIFFORD = Counts(one_qubit=1, depth=1)
@@ -60,6 +77,7 @@ T_GATE = Counts(one_qubit=1, t_gates=1, depth=1)
 CX = Counts(two_qubit=1, depth=1, two_qubit_depth=1)
 ZZ = CX * 2 + ROTATION
 RCCX = Counts(one_qubit=4, two_qubit=3, toffoli=1, t_gates=4, depth=7, two_qubit_depth=3)
+UNCOMPUTED_AND = replace(RCCX, uncomputed_ands=1)
 CCX = Counts(one_qubit=9, two_qubit=6, toffoli=1, t_gates=7, depth=12, two_qubit_depth=6)
 
 
@@ -71,14 +89,14 @@ def total(parts: Iterable[Counts]) -> Counts:
 def staggered(parts: Iterable[tuple[Sequence[int], Counts]]) -> Counts:
     """Parts on the given qubits, each started as soon as all of its qubits are free."""
     uses: Counter[Counts] = Counter()
-    free: dict[int, tuple[int, int]] = {}
+    free: dict[int, tuple[int, int, int]] = {}
     for qubits, counts in parts:
         uses[counts] += 1
-        every, pairs = zip((0, 0), *(free[q] for q in qubits if q in free), strict=True)
-        free.update(dict.fromkeys(qubits, (max(every) + counts.depth, max(pairs) + counts.two_qubit_depth)))
-    every, pairs = zip((0, 0), *free.values(), strict=True)
+        every, pairs, turns = map(max, zip((0, 0, 0), *(free[q] for q in qubits if q in free), strict=True))
+        ends = (every + counts.depth, pairs + counts.two_qubit_depth, turns + counts.rotation_depth)
+        free.update(dict.fromkeys(qubits, ends))
     gates = total(counts * times for counts, times in uses.items())
-    return gates.with_depth(max(every), max(pairs))
+    return gates.with_depth(*map(max, zip((0, 0, 0), *free.values(), strict=True)))
 
 
 def measure(ops: Iterable[Op]) -> Counts:
@@ -88,7 +106,18 @@ def measure(ops: Iterable[Op]) -> Counts:
     kinds = dict.fromkeys(ROTATIONS, ROTATION) | {"cx": CX, "zz": ZZ, "rccx": RCCX, "ccx": CCX}
     kinds |= dict.fromkeys(("t", "tdg", "ty", "tydg"), T_GATE)
     counts = total(kinds.get(name, CLIFFORD) * times for name, times in names.items())
-    return counts.with_depth(*depths(op.qubits for op in expand(ops)))
+    counts = replace(counts, uncomputed_ands=sum(op.toffoli.temporary and op.toffoli.inverted for op in ops))
+    return counts.with_depth(*depths(op.qubits for op in expand(ops)), rotation_depth(ops))
+
+
+def rotation_depth(ops: Iterable[Op]) -> int:
+    """The most rotations on any path through `ops`, which are not expanded: a Toffoli's turns are T gates."""
+    reached: dict[int, int] = {}
+    for op in ops:
+        level = max([reached.get(qubit, 0) for qubit in op.qubits]) + (op.name in ROTATIONS)
+        for qubit in op.qubits:
+            reached[qubit] = level
+    return max(reached.values(), default=0)
 
 
 def depths(gates: Iterable[tuple[int, ...]]) -> tuple[int, int]:

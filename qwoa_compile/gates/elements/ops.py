@@ -20,10 +20,13 @@ class Toffoli(NamedTuple):
     negate_second: bool = False
     negate_result: bool = False
     inverted: bool = False
+    temporary: bool = False
+    """Whether the target starts at zero, so that an error-corrected machine could undo the gate by measuring it."""
 
 
 OR = Toffoli(negate_first=True, negate_second=True, negate_result=True)
 AND = Toffoli()
+TEMPORARY_AND = Toffoli(temporary=True)
 
 
 class Op(NamedTuple):

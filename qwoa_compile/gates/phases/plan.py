@@ -14,6 +14,7 @@ from qwoa_compile.gates.phases.tally_terms import split_terms
 from qwoa_compile.ir.objective import Term
 from qwoa_compile.ir.schedule import Angle
 from qwoa_compile.ir.spaces import Space
+from qwoa_compile.options import CircuitOptions, Goal
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,19 @@ class PhasePlan:
     space: Space
     encoding: Encoding
     terms: tuple[Term, ...]
+    optimize: Goal = "balanced"
+    ancillas: int | None = None
+    tolerance: float = 0.0
+    """How far from f the function in the phase may be."""
+
+    @property
+    def rounding(self) -> float:
+        """A bound on how far from f, up to a constant, the function in the phase is."""
+        return 0.0
+
+    def budgets(self) -> list[int]:
+        """The numbers of ancillas, ascending from the least, at each of which the phase gets better for its goal."""
+        return [self.width - self.encoding.qubits(self.space.n)]
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
@@ -32,7 +46,7 @@ class PhasePlan:
 
     @cached_property
     def width(self) -> int:
-        return max([self.space.n * self.encoding.width, *(block.width for block in self.blocks)])
+        return max([self.encoding.qubits(self.space.n), *(block.width for block in self.blocks)])
 
     @cached_property
     def counts(self) -> Counts:
@@ -43,9 +57,21 @@ class PhasePlan:
             yield Step("phase", layer, block, tuple(range(block.width)), Claim("phase"), (angle,))
 
 
-_in_use: WeakValueDictionary[tuple[Space, Encoding, tuple[Term, ...]], PhasePlan] = WeakValueDictionary()
+_in_use: WeakValueDictionary[tuple[object, ...], PhasePlan] = WeakValueDictionary()
 
 
-def phase_plan(space: Space, encoding: Encoding, terms: tuple[Term, ...]) -> PhasePlan:
-    """Planning is slow and does not depend on the angle, so the gates of all layers share one plan."""
-    return _in_use.setdefault((space, encoding, terms), PhasePlan(space, encoding, terms))
+def phase_plan(
+    space: Space,
+    encoding: Encoding,
+    terms: tuple[Term, ...],
+    options: CircuitOptions | None = None,
+    total_angle: float = 0.0,
+) -> PhasePlan:
+    """Planning is slow and does not depend on the angle, so the gates of all layers share one plan.
+
+    `total_angle` is Σ|a| over the layers, or 0 if it is unknown. An error δ in f moves the state by at most δ·Σ|a|.
+    """
+    options = options or CircuitOptions()
+    tolerance = options.rounding / total_angle if options.rounding and total_angle else 0.0
+    key = (space, encoding, terms, options.optimize, options.ancillas, tolerance)
+    return _in_use.setdefault(key, PhasePlan(*key))

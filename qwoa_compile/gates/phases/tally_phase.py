@@ -72,7 +72,7 @@ class _Planner:
     def __init__(self, n: int, encoding: Encoding, terms: Sequence[Term]) -> None:
         self.encoding = encoding
         self.pieces: list[Piece] = []
-        self.top = self.width = n * encoding.width
+        self.top = self.width = encoding.qubits(n)
         self.registers: dict[Tally, tuple[range, int]] = {}
         """Each tally's qubits, and the offset added to it."""
         self.flags: dict[Exceeds, int] = {}
@@ -183,8 +183,9 @@ class _Planner:
 
     def _read(self, tables: Sequence[Table]) -> Polynomial:
         """The sum of `tables`. Binary registers that are only asked about one value first put the answer on a qubit."""
-        encoding, k = self.encoding, self.encoding.k
-        value = None if encoding.one_hot or k <= 2 else _only_value_asked(tables, k)
+        encoding, sizes = self.encoding, {size for table in tables for size in table.values.shape}
+        k = max(sizes, default=1)
+        value = None if encoding.one_hot or k <= 2 or len(sizes) > 1 else _only_value_asked(tables, k)
         if value is None or (k == 3 and value):
             return expand_tables(tables, encoding, encoding.register)
         variables = sorted({variable for table in tables for variable in table.variables.ravel().tolist()})
@@ -194,7 +195,7 @@ class _Planner:
             self.pieces.append(TernaryZeros(registers))
         else:
             flags = self._take(len(variables))
-            self.pieces.append(Selectors(registers, value, flags, self._take(encoding.width - 2)))
+            self.pieces.append(Selectors(registers, value, flags, self._take(len(registers[0]) - 2)))
         answers = [(value + 1) % k, value]
         on_flags = (Table(t.variables, t.weights, t.values[np.ix_(*[answers] * t.arity)]) for t in tables)
         qubits = {variable: (flag,) for variable, flag in zip(variables, flags, strict=True)}
