@@ -169,7 +169,9 @@ def test_qiskit_backends_need_no_transpiling(basis, gate_set):
         assert instruction.name != "rzz" or 0 < instruction.params[0] <= np.pi / 2
         if instruction.name != "measure" or qubits in circuit.registers:
             fidelity *= 1 - target[instruction.name][qubits].error
-    assert circuit.success_probability == pytest.approx(fidelity, rel=0.01)
+    errors = circuit.expected_errors
+    assert errors.idle > 0
+    assert circuit.success_probability == pytest.approx(fidelity * np.exp(-errors.idle), rel=0.01)
     assert circuit.target.calibration.t2[3] == target.qubit_properties[3].t2
     assert_exact(circuit, Statevector(circuit.to_qiskit(measure=False)).data, list(range(made.num_qubits))[::-1])
 

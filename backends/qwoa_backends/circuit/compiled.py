@@ -1,12 +1,13 @@
 """A circuit compiled for a target."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from qwoa_backends.circuit.decoding import Samples, decode
-from qwoa_backends.circuit.fidelity import success_probability
+from qwoa_backends.circuit.fidelity import ExpectedErrors, expected_errors
 from qwoa_backends.circuit.outcomes import BitOrder, read_outcomes
 from qwoa_backends.circuit.placed import Placed
 from qwoa_backends.targets.native_gates import Gate as Gate
@@ -21,6 +22,7 @@ from qwoa_compile.options import CircuitOptions
 if TYPE_CHECKING:
     import braket.circuits
     import cirq
+    import numpy as np
     import pytket
     import qiskit
 
@@ -67,7 +69,7 @@ class CompiledCircuit(Displayed):
     @property
     def encoding(self) -> Encoding:
         """How a variable's value sits on its register."""
-        return Encoding(self.options.encoding, self.require_program("decode").space.k)
+        return Encoding.for_space(self.options.encoding, self.require_program("decode").space)
 
     @property
     def layout(self) -> dict["cirq.Qid", int]:
@@ -75,6 +77,31 @@ class CompiledCircuit(Displayed):
         if self.placed.source is None:
             raise InputError("This circuit has no Cirq circuit behind it. Make it with `compile_circuit()`.")
         return {qubit: self.placed.end[wire] for wire, qubit in enumerate(self.placed.source.qubits)}
+
+    @cached_property
+    def decoded_cx(self) -> tuple[tuple[int, ...], ...]:
+        """The (control, target) of each CX that `decode_cx=True` left out of `gates`, in order.
+
+        The measured bits hold `registers` only after target ^= control for each. `decode` does that.
+        """
+        return tuple(part.ops[place].qubits for part in self.placed.segments for place in sorted(part.deferred))
+
+    def after_decoded_cx(self, measured_qubits: Sequence[int], bits: "np.ndarray") -> "np.ndarray":
+        """Apply `decoded_cx` to measured bits.
+
+        Args:
+            measured_qubits: The qubit of each column.
+            bits: A row for each shot. It is not modified.
+
+        Returns:
+            The bits that the circuit would have given with those gates in it.
+        """
+        column, bits = {qubit: place for place, qubit in enumerate(measured_qubits)}, bits.copy()
+        for control, target in self.decoded_cx:
+            if control not in column or target not in column:
+                raise InputError(f"The result leaves out qubit {control} or {target}. Measure all of `qubits`.")
+            bits[:, column[target]] ^= bits[:, column[control]]
+        return bits
 
     @cached_property
     def two_qubit_gates(self) -> int:
@@ -101,12 +128,14 @@ class CompiledCircuit(Displayed):
         return depths(gate.qubits for gate in self.gates)
 
     @cached_property
-    def success_probability(self) -> float | None:
-        """The product of the fidelities of every gate and of reading the registers, or None with no error rates.
+    def expected_errors(self) -> ExpectedErrors | None:
+        """The errors that a shot meets from gates, idle decay and readout, or None with no error rates."""
+        return expected_errors(self)
 
-        Errors are taken to be independent, rz is free, and idle decay and crosstalk are left out.
-        """
-        return success_probability(self)
+    @property
+    def success_probability(self) -> float | None:
+        """The chance that a shot meets none of `expected_errors`, or None with no error rates."""
+        return None if self.expected_errors is None else math.exp(-self.expected_errors.total)
 
     def to_cirq(self, *, measure: bool = True) -> "cirq.Circuit":
         """The circuit in cirq-core's own gates.
@@ -184,9 +213,8 @@ class CompiledCircuit(Displayed):
         """
         program = self.require_program("decode")
         seen = read_outcomes(result, self.qubits, bit_order)
-        return decode(
-            program, self.encoding, self.registers, seen.measured_qubits, seen.bits, seen.counts, shots=seen.shots
-        )
+        bits = self.after_decoded_cx(seen.measured_qubits, seen.bits)
+        return decode(program, self.encoding, self.registers, seen.measured_qubits, bits, seen.counts, shots=seen.shots)
 
     def _summary(self) -> Mapping[str, Any]:
         figures: dict[str, Any] = {"target": self.target.name, "qubits": len(self.qubits)}

@@ -20,3 +20,6 @@ class NativeCircuit(Protocol):
 
     @property
     def registers(self) -> tuple[tuple[int, ...], ...]: ...
+
+    @property
+    def decoded_cx(self) -> tuple[tuple[int, ...], ...]: ...

@@ -16,6 +16,18 @@ class Segment(NamedTuple):
     step: Step
     ops: list[Op]
     layout: Layout
+    frame: tuple[tuple[int, int], ...] = ()
+    """Where the step leaves parities on the wires: the CX gates, in order, that would bring about `layout`."""
+    omitted: frozenset[int] = frozenset()
+    """The places in `ops` of CX gates that do nothing to the state that they meet, and are not played."""
+    deferred: frozenset[int] = frozenset()
+    """The places of CX gates that are applied to the measured bits, and are not played."""
+
+    @property
+    def played(self) -> list[Op]:
+        """The gates that the device runs."""
+        left_out = self.omitted | self.deferred
+        return [op for place, op in enumerate(self.ops) if place not in left_out] if left_out else self.ops
 
 
 class Placed(NamedTuple):

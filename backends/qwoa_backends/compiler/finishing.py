@@ -22,7 +22,7 @@ def finished(placed: Placed, job: Job, target: Target, level: int) -> CompiledCi
     registers: tuple[tuple[int, ...], ...] = ()
     if job.program is not None:
         space = job.program.space
-        homes = map(Encoding(job.options.encoding, space.k).register, range(space.n))
+        homes = map(Encoding.for_space(job.options.encoding, space).register, range(space.n))
         registers = tuple(tuple(placed.end[wire] for wire in home) for home in homes)
     placed = placed._replace(source=job.source)
     return CompiledCircuit(job.program, job.options, target, tuple(gates), qubits, registers, placed)

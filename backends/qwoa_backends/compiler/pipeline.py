@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import cirq
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
-from qwoa_backends.circuit.fidelity import log_success
 from qwoa_backends.compiler.candidates import candidates
 from qwoa_backends.compiler.finishing import finished, require_legal
 from qwoa_backends.compiler.from_cirq import Job, read_circuit
@@ -129,7 +128,7 @@ def _best(
         return finished(optimise_with_pytket(plain, target, tket_pass=tket_pass, progress=progress), job, target, level)
 
     def cost(circuit: CompiledCircuit) -> tuple[float, ...]:
-        errors = -(log_success(circuit) or 0) if target.edges is not None else 0
+        errors = circuit.expected_errors.total if circuit.expected_errors and target.edges is not None else 0
         size = (errors, circuit.two_qubit_gates, circuit.two_qubit_depth)
         return (circuit.two_qubit_depth, *size) if job.options.optimize == "depth" else size
 

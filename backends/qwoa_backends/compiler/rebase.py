@@ -31,7 +31,7 @@ def rebase(segments: Iterable[Segment], target: Target | str, qubits: Iterable[i
     pending = rebaser.pending
     for segment in segments:
         parameters = segment.step.parameters
-        for op in segment.ops:
+        for op in segment.played:
             name, on, angle, slot = as_rotation(op)[:4]
             if slot != FIXED:
                 angle *= parameters[slot]
@@ -213,8 +213,17 @@ class _CzAndRzz(_Zz):
     cz = _Rebaser.cz
 
     def zz(self, a: int, b: int, angle: float) -> None:
-        offered = (min(a, b), max(a, b)) not in self.target.without_rzz
-        (_Zz.zz if offered else _Rebaser.zz)(self, a, b, angle)
+        (_Zz.zz if self.prefers_rzz(min(a, b), max(a, b)) else _Rebaser.zz)(self, a, b, angle)
+
+    def prefers_rzz(self, a: int, b: int) -> bool:
+        """Whether the edge has rzz, with no more error than two CZ and the pulse between them."""
+        if (a, b) in self.target.without_rzz:
+            return False
+        if (known := self.target.calibration) is None or (a, b) not in known.rzz or not known.knows("two_qubit"):
+            return True
+        return 1 - known.rzz[a, b] >= (1 - known.two_qubit[a, b]) ** 2 * (
+            1 - max(map(known.one_qubit.__getitem__, (a, b)))
+        )
 
 
 class _Xx(_Zz):

@@ -1,11 +1,13 @@
-"""A device's noise, from its calibration: depolarising after each gate but rz, and a bit flip at each readout."""
+"""A device's noise: depolarising after each gate but rz, Pauli decay in each wait, and a bit flip at each readout."""
 
-from typing import Literal
+import math
+from collections import defaultdict
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
-from qwoa_backends.circuit.fidelity import gate_error
+from qwoa_backends.circuit.fidelity import gate_error, waits
 from qwoa_backends.circuit.formats.qasm import braket_gates
 from qwoa_backends.targets.calibration import Calibration
 from qwoa_backends.targets.native_gates import Gate
@@ -57,6 +59,28 @@ def _pauli_probability(gate: Gate, calibration: Calibration) -> float:
     return float(min(gate_error(gate, calibration) * (1 + 1 / d), 1 - 1 / d**2))
 
 
+class _Paulis(NamedTuple):
+    """The chance of each Pauli error on a qubit."""
+
+    qubit: int
+    x: float
+    y: float
+    z: float
+
+
+def _idle_errors(circuit: CompiledCircuit) -> dict[int, list[_Paulis]]:
+    """The decay that comes before each gate, by the gate's place.
+
+    These shrink the Bloch vector by exp(−τ/T1) along Z and exp(−τ/T2) across it, as amplitude and phase damping do.
+    """
+    errors, decay = defaultdict(list), circuit.target.decay
+    for place, qubit, seconds in waits(circuit) if circuit.target.knows_decay else ():
+        flips, dephasing = decay[qubit]
+        along, across = (-math.expm1(-seconds * rate) for rate in (2 * flips, flips + 2 * dephasing))
+        errors[place].append(_Paulis(qubit, along / 4, along / 4, max(0.0, across / 2 - along / 4)))
+    return errors
+
+
 def _density_matrix_probabilities(circuit: CompiledCircuit, calibration: Calibration) -> np.ndarray:
     """`LocalEmulator` would need the device's document, and would charge for rz, so the noise is given here."""
     from braket.circuits import Circuit
@@ -65,7 +89,10 @@ def _density_matrix_probabilities(circuit: CompiledCircuit, calibration: Calibra
 
     noisy, place = Circuit(), {qubit: at for at, qubit in enumerate(circuit.qubits)}
     noisy.i(range(len(place)))  # Braket would leave out a qubit that has no gate.
-    for gate in circuit.gates:
+    idle = _idle_errors(circuit)
+    for position, gate in enumerate(circuit.gates):
+        for qubit, *chances in idle[position]:
+            noisy.pauli_channel(place[qubit], *chances)
         qubits = [place[qubit] for qubit in gate.qubits]
         for part in braket_gates([gate]):
             getattr(noisy, part.name)(*(place[qubit] for qubit in part.qubits), *part.angles)
@@ -85,7 +112,9 @@ def _trajectories(
 
     qubits = {label: cirq.LineQubit(label) for label in circuit.qubits}
     operations: list[cirq.Operation] = []
-    for gate, operation in zip(circuit.gates, cirq_operations(circuit, qubits), strict=True):
+    idle = _idle_errors(circuit)
+    for position, (gate, operation) in enumerate(zip(circuit.gates, cirq_operations(circuit, qubits), strict=True)):
+        operations += [cirq.asymmetric_depolarize(x, y, z).on(qubits[qubit]) for qubit, x, y, z in idle[position]]
         operations.append(operation)
         if probability := _pauli_probability(gate, calibration):
             operations.append(cirq.depolarize(probability, len(gate.qubits)).on(*operation.qubits))

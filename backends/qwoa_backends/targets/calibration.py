@@ -5,12 +5,49 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from qwoa_backends.targets.graphs import Edge, ordered_edge
 from qwoa_compile.errors import InputError
 
 _PARTS = ("one_qubit", "readout", "two_qubit")
+
+
+class GateTimes(NamedTuple):
+    """How long a device's gates take. An rz takes no time.
+
+    Attributes:
+        one_qubit: In seconds.
+        two_qubit: In seconds.
+        assumed: Whether either is a typical figure for the vendor, because the calibration has none.
+        one_at_a_time: Whether each gate waits for all those before it, as on a single chain of ions.
+    """
+
+    one_qubit: float
+    two_qubit: float
+    assumed: bool = False
+    one_at_a_time: bool = False
+
+
+class Decay(NamedTuple):
+    """The Pauli errors that a waiting qubit meets in a second.
+
+    Averaged over Paulis, relaxation is an X and a Y, each at the rate 1/(4 T1). Coherence falls at twice the rate of Y
+    and Z together, which must make 1/T2.
+    """
+
+    x_or_y: float
+    z: float
+
+    @classmethod
+    def of(cls, t1: float, t2: float) -> "Decay":
+        """No qubit has a T2 above 2 T1, so a larger one is taken for that."""
+        return cls(1 / (2 * t1), 1 / (2 * min(t2, 2 * t1)) - 1 / (4 * t1))
+
+    @property
+    def rate(self) -> float:
+        """1/(4 T1) + 1/(2 T2)."""
+        return self.x_or_y + self.z
 
 
 @dataclass(frozen=True)
@@ -27,8 +64,8 @@ class Calibration:
         one_qubit_time: How long a typical one-qubit gate other than rz takes.
         two_qubit_time: How long a typical two-qubit gate takes.
         readout_time: How long a measurement takes.
-        t1: The relaxation time of each qubit that has one.
-        t2: The dephasing time of each qubit that has one.
+        t1: The relaxation time of each qubit that has one. For idle errors, the others take the median.
+        t2: The dephasing time, likewise.
         rzz: The error of rzz by edge, on a device that has it beside cz. Other edges take `two_qubit`.
         unknown: Which of "one_qubit", "readout" and "two_qubit" had no rates.
     """
@@ -51,6 +88,8 @@ class Calibration:
                 raise InputError(f"The calibration's `{part}` is {figures!r}. Give a dict, by qubit or by edge.")
             for place, value in figures.items():
                 _check(value, f"`{part}` of {place}", is_time=part in ("t1", "t2"))
+                if value == 0 and part in ("t1", "t2"):
+                    raise InputError(f"The calibration's `{part}` of {place} is 0. Leave out a time that is unknown.")
         for part in ("one_qubit_time", "two_qubit_time", "readout_time"):
             if getattr(self, part) is not None:
                 _check(getattr(self, part), f"`{part}`", is_time=True)
@@ -72,6 +111,11 @@ class Calibration:
     def has_errors(self) -> bool:
         """False for a calibration of times alone."""
         return any(map(self.knows, _PARTS))
+
+    def decay(self, qubits: Iterable[int]) -> dict[int, Decay]:
+        """How fast each of `qubits` decays. With no T1 at all there is no relaxation, and with no T2 only that."""
+        t1, t2 = (median(times.values()) if times else math.inf for times in (self.t1, self.t2))
+        return {qubit: Decay.of(self.t1.get(qubit, t1), self.t2.get(qubit, t2)) for qubit in qubits}
 
     def covering(self, qubits: Iterable[int], edges: Iterable[Edge]) -> "Calibration":
         """This calibration with a rate for each of `qubits` and `edges`, filled in as the class describes."""

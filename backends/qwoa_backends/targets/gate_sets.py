@@ -37,6 +37,10 @@ class GateSet:
     """The most gates in a circuit. Users and vendors report these limits, but they are unconfirmed and only warn."""
     likely_gate_shots: int | None = None
     """The most gates × shots in a task."""
+    typical_times: tuple[float, float] | None = None
+    """The seconds assumed for a one-qubit and a two-qubit gate, where the vendor's documents give none."""
+    one_at_a_time: bool = False
+    """Whether the machine is a single chain of ions, which is taken to run one gate at a time."""
 
     @property
     def gates(self) -> frozenset[str]:
@@ -67,6 +71,7 @@ class GateSet:
 _ANY_ONE_QUBIT = ("h", "x", "rx", "ry")
 _QUARTER_TURN = (pi / 2,)
 _RIGETTI_RX = (pi / 2, -pi / 2, pi, -pi)
+_RIGETTI_TIMES, _IQM_TIMES = (40e-9, 60e-9), (20e-9, 40e-9)
 _IDLE_RZ = (Gate("rz", (), (pi,)), Gate("rz", (), (-pi,)))
 
 _NAMED = (
@@ -80,15 +85,23 @@ _NAMED = (
     GateSet(
         "ionq", "gpi+gpi2", "zz", bounds={"zz": _QUARTER_TURN},
         on_braket=True, idle=(Gate("gpi", (), (0.0,)),) * 2, likely_gates=2_000, likely_gate_shots=1_000_000,
+        one_at_a_time=True,
     ),
-    GateSet("rigetti", "rx+rz", "cz", rx_angles=_RIGETTI_RX, on_braket=True, idle=_IDLE_RZ, likely_gates=20_000),
     GateSet(
-        "rigetti-iswap", "rx+rz", "iswap", rx_angles=_RIGETTI_RX, on_braket=True, idle=_IDLE_RZ, likely_gates=20_000
+        "rigetti", "rx+rz", "cz", rx_angles=_RIGETTI_RX,
+        on_braket=True, idle=_IDLE_RZ, likely_gates=20_000, typical_times=_RIGETTI_TIMES,
     ),
-    GateSet("iqm", "prx", "cz", on_braket=True, idle=(Gate("prx", (), (pi, 0.0)),) * 2, likely_gates=20_000),
+    GateSet(
+        "rigetti-iswap", "rx+rz", "iswap", rx_angles=_RIGETTI_RX,
+        on_braket=True, idle=_IDLE_RZ, likely_gates=20_000, typical_times=_RIGETTI_TIMES,
+    ),
+    GateSet(
+        "iqm", "prx", "cz",
+        on_braket=True, idle=(Gate("prx", (), (pi, 0.0)),) * 2, likely_gates=20_000, typical_times=_IQM_TIMES,
+    ),
     GateSet(
         "aqt", "prx+rz", "xx", bounds={"xx": _QUARTER_TURN, "prx": (pi, 2 * pi)},
-        on_braket=True, idle=_IDLE_RZ, likely_gates=2_000,
+        on_braket=True, idle=_IDLE_RZ, likely_gates=2_000, one_at_a_time=True,
     ),
 )  # fmt: skip
 

@@ -1,12 +1,13 @@
 """The description of a target."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from numbers import Integral
 from typing import Any
 
 from qwoa_backends.targets.calibration import Calibration as Calibration
+from qwoa_backends.targets.calibration import Decay, GateTimes
 from qwoa_backends.targets.gate_sets import GateSet, gate_set_named
 from qwoa_backends.targets.graphs import Edge as Edge
 from qwoa_backends.targets.graphs import ordered_edge, qubit_label, spreading_from
@@ -127,6 +128,40 @@ class Target(Displayed):
     def has_zz(self) -> bool:
         """Whether a ZZ rotation of any angle is one native two-qubit gate."""
         return self.native.has_zz
+
+    @property
+    def gate_times(self) -> GateTimes | None:
+        """The calibration's, or else those assumed for the vendor. None if there are neither."""
+        if (known := self.calibration) is None:
+            return None
+        typical = self.native.typical_times or (None, None)
+        own = known.one_qubit_time, known.two_qubit_time
+        one, two = (assumed if time is None else time for time, assumed in zip(own, typical, strict=True))
+        return None if one is None or two is None else GateTimes(one, two, None in own, self.native.one_at_a_time)
+
+    @property
+    def knows_decay(self) -> bool:
+        """Whether idle errors can be found, which takes gate times, and T1 or T2."""
+        return bool(self.calibration and (self.calibration.t1 or self.calibration.t2) and self.gate_times)
+
+    @property
+    def decay(self) -> dict[int, Decay]:
+        """How fast each qubit decays while it waits. Empty with no calibration."""
+        return self.calibration.decay(self.qubits or ()) if self.calibration else {}
+
+    def with_gate_times(self, one_qubit: float, two_qubit: float) -> "Target":
+        """The same target with other gate times.
+
+        Args:
+            one_qubit: The seconds that a one-qubit gate other than rz takes.
+            two_qubit: The seconds that a two-qubit gate takes.
+
+        Returns:
+            A new target. If this one has no calibration, an `InputError` is raised.
+        """
+        if self.calibration is None:
+            raise InputError(f"{self.name} has no calibration for `gate_times` to change. Give `target` a device.")
+        return replace(self, calibration=replace(self.calibration, one_qubit_time=one_qubit, two_qubit_time=two_qubit))
 
     def fits(self, qubits: int) -> bool:
         """Whether there is room for a circuit.

@@ -56,13 +56,16 @@ class Offer:
     places: dict[str, dict[Place, Figures]] = field(default_factory=lambda: defaultdict(dict))
     t1: dict[int, float] = field(default_factory=dict)
     t2: dict[int, float] = field(default_factory=dict)
+    dead_edges: int = 0
 
     def add(self, gate: str, nodes: Iterable[Hashable], error: Any = None, seconds: Any = None) -> None:
         """Notes that `gate` works on the device's `nodes`, in that order, unless its error says that it is dead."""
         nodes = tuple(nodes)
         error, seconds = (self._figure(value, nodes) for value in (error, seconds))
         # An rzz can stand in for two gates or more, so only a certain failure rules it out.
-        if len(set(nodes)) == len(nodes) and (error or 0) < (1 if gate == "rzz" else _DEAD):
+        if (error or 0) >= (1 if gate == "rzz" else _DEAD):
+            self.dead_edges += len(nodes) == 2
+        elif len(set(nodes)) == len(nodes):
             self.places[gate][tuple(self.labels[node] for node in nodes)] = Figures(error, seconds)
 
     def add_coherence(self, node: Hashable, t1: Any, t2: Any) -> None:
@@ -86,6 +89,8 @@ class Offer:
         qubits, edges = self._patch(native.basis, native.entangler)
         if not qubits:
             raise InputError(f"{self.name} has no working qubit. Check its error rates: {_DEAD} or more means dead.")
+        if not edges and self.dead_edges:
+            raise InputError(f"{self.name} has no working edge. Check its error rates: {_DEAD} or more means dead.")
         main, *extra = native.entangler.split("+")
         ways = {edge: [way for way in (edge, edge[::-1]) if way in self.places[main]] for edge in edges}
         without_rzz = {edge for edge in edges for gate in extra if not self.places[gate].keys() >= set(ways[edge])}
