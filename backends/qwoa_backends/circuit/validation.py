@@ -39,7 +39,23 @@ def faults(gates: Sequence[Gate], measured: Sequence[int], target: Target) -> It
 
 
 def size_warnings(circuit: NativeCircuit, shots: int = 0) -> list[str]:
-    """Reasons why the device may turn the circuit down for its size. `shots` is that of one task."""
+    """Reasons why the device will or may turn the circuit down for its size. `shots` is that of one task."""
+    excess = past_gate_quota(circuit)
+    return [*([excess] if excess else []), *unconfirmed_limits(circuit, shots)]
+
+
+def past_gate_quota(circuit: NativeCircuit, reserved: bool = False) -> str | None:
+    """A sentence if the circuit has more gates than Braket states that it takes, on demand or in a reservation."""
+    gates, target = len(circuit.gates), circuit.target
+    quota = target.native.reserved_gate_quota if reserved else target.native.gate_quota
+    if quota is None or gates <= quota:
+        return None
+    terms = "in a reservation" if reserved else "on demand"
+    return f"The circuit has {gates:,} gates, and Braket's quota for {target.name} is {quota:,} {terms}."
+
+
+def unconfirmed_limits(circuit: NativeCircuit, shots: int = 0) -> list[str]:
+    """The limits that the circuit is past and that are only reported."""
     gates, target, warnings = len(circuit.gates), circuit.target, []
     if (limit := target.native.likely_gates) and gates > limit:
         warnings.append(f"{gates:,} gates may be too many: {target.name} is reported to take about {limit:,}.")

@@ -20,6 +20,9 @@ Method = Literal["braket-emulator", "qsim-trajectories"]
 # Past these, Braket's density matrix takes more than a few seconds.
 _MOST_BRAKET_QUBITS, _MOST_BRAKET_GATES = 8, 200
 _BATCHES = 10
+# A trajectory's time for a gate and its noise, measured on two cores: a fixed part, and a part for each amplitude.
+_SECONDS_A_GATE, _SECONDS_AN_AMPLITUDE = 2.5e-5, 1e-9
+_SECONDS_A_BATCH = 2
 
 
 def calibration_of(target: Target) -> Calibration:
@@ -34,6 +37,11 @@ def calibration_of(target: Target) -> Calibration:
 def method_for(circuit: CompiledCircuit) -> Method:
     fits = len(circuit.qubits) <= _MOST_BRAKET_QUBITS and len(circuit.gates) <= _MOST_BRAKET_GATES
     return "braket-emulator" if fits else "qsim-trajectories"
+
+
+def trajectory_seconds(circuit: CompiledCircuit, shots: int) -> float:
+    """About how long qsim takes for that many noisy shots."""
+    return shots * len(circuit.gates) * (_SECONDS_A_GATE + _SECONDS_AN_AMPLITUDE * 2.0 ** len(circuit.qubits))
 
 
 def noisy_shots(
@@ -120,8 +128,9 @@ def _trajectories(
             operations.append(cirq.depolarize(probability, len(gate.qubits)).on(*operation.qubits))
     noisy = cirq.Circuit(operations, cirq.measure(*qubits.values(), key=MEASUREMENT_KEY))
     simulator, batches = qsim_simulator(seed), list[np.ndarray]()
-    for batch in np.array_split(np.arange(shots), min(shots, _BATCHES)):
-        progress("Noisy shots", sum(map(len, batches)), shots)
+    count = max(_BATCHES, int(trajectory_seconds(circuit, shots) / _SECONDS_A_BATCH))
+    for batch in np.array_split(np.arange(shots), min(shots, count)):
+        progress("Noisy shots", int(batch[0]), shots)
         batches.append(simulator.run(noisy, repetitions=len(batch)).measurements[MEASUREMENT_KEY])
     progress("Noisy shots", shots, shots)
     return np.concatenate(batches).astype(np.uint8)

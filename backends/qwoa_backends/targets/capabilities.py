@@ -24,6 +24,8 @@ def target_from_capabilities(document: str | bytes | Json, name: str, arn: str |
     """The device in a capabilities document, or in a GetDevice reply, without its uncalibrated qubits and edges."""
     try:
         parsed = document if isinstance(document, dict) else json.loads(document)
+        if isinstance(parsed, str):  # As `aws braket get-device --query deviceCapabilities` writes it.
+            parsed = json.loads(parsed)
         if "deviceCapabilities" in parsed:
             return target_from_capabilities(parsed["deviceCapabilities"], name, arn or parsed.get("deviceArn"))
         return _target(parsed, name, arn)

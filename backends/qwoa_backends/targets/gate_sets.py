@@ -33,10 +33,14 @@ class GateSet:
     """Whether Braket runs these gates verbatim."""
     idle: tuple[Gate, ...] = ()
     """Gates, on no qubit yet, that together do nothing. Braket loses a qubit that has no gate."""
+    gate_quota: int | None = None
+    """The most gates in a circuit on demand, as Braket's page of quotas states."""
+    reserved_gate_quota: int | None = None
+    """The same in a reservation."""
     likely_gates: int | None = None
     """The most gates in a circuit. Users and vendors report these limits, but they are unconfirmed and only warn."""
     likely_gate_shots: int | None = None
-    """The most gates × shots in a task."""
+    """The most gates × shots in a task. Only older editions of Braket's pages have this limit."""
     typical_times: tuple[float, float] | None = None
     """The seconds assumed for a one-qubit and a two-qubit gate, where the vendor's documents give none."""
     one_at_a_time: bool = False
@@ -84,8 +88,8 @@ _NAMED = (
     GateSet("ibm-cx", "sx+x+rz", "cx"),
     GateSet(
         "ionq", "gpi+gpi2", "zz", bounds={"zz": _QUARTER_TURN},
-        on_braket=True, idle=(Gate("gpi", (), (0.0,)),) * 2, likely_gates=2_000, likely_gate_shots=1_000_000,
-        one_at_a_time=True,
+        on_braket=True, idle=(Gate("gpi", (), (0.0,)),) * 2,
+        gate_quota=2_000, reserved_gate_quota=5_000, likely_gate_shots=1_000_000, one_at_a_time=True,
     ),
     GateSet(
         "rigetti", "rx+rz", "cz", rx_angles=_RIGETTI_RX,

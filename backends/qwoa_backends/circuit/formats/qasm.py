@@ -8,6 +8,7 @@ from qwoa_backends.targets.native_gates import NATIVE_GATES, Gate, expressible
 
 REGISTERS_COMMENT = "// qwoa registers: "
 """Starts the line that says where each variable ends, so that a file can be checked without compiling again."""
+_DECODED_CX_COMMENT = "// qwoa cx to apply to the measured bits: "
 
 
 def qasm2(circuit: NativeCircuit) -> str:
@@ -47,7 +48,8 @@ def _version3(circuit: NativeCircuit, head: list[str], gates: Iterable[Gate]) ->
 
 
 def _registers(circuit: NativeCircuit) -> list[str]:
-    return [REGISTERS_COMMENT + json.dumps(circuit.registers)] if circuit.registers else []
+    lines = ((REGISTERS_COMMENT, circuit.registers), (_DECODED_CX_COMMENT, circuit.decoded_cx))
+    return [comment + json.dumps(qubits) for comment, qubits in lines if qubits]
 
 
 def _definitions(circuit: NativeCircuit, version: int) -> list[str]:
