@@ -34,6 +34,21 @@ class Found:
     count: int | None
 
 
+@dataclass(frozen=True)
+class Undecodable:
+    """An outcome that was measured and is no solution.
+
+    Attributes:
+        values: Each variable's value, or −1 where its register held an unused code.
+        fraction: Its share of all shots.
+        count: How many shots gave it, or None if the device gave probabilities only.
+    """
+
+    values: tuple[int, ...]
+    fraction: float
+    count: int | None
+
+
 @dataclass(frozen=True, repr=False)
 class Samples(Displayed):
     """The decoded shots of a circuit. `to_dataframe()` has a row for each solution.
@@ -43,11 +58,13 @@ class Samples(Displayed):
         shots: How many shots were taken.
         undecodable_fraction: The share of shots that held an unused code or a state outside the space, such as no
             permutation. They are in no entry of `solutions`.
+        undecodable: Those shots, which `polish` repairs.
     """
 
     solutions: tuple[Found, ...]
     shots: int
     undecodable_fraction: float
+    undecodable: tuple[Undecodable, ...] = ()
 
     @property
     def best(self) -> Found | None:
@@ -114,17 +131,37 @@ def rank_solutions(program: Program, values: np.ndarray, counts: np.ndarray, *, 
         )
         for i in np.lexsort((-seen, -objective.sign * np.where(valid, plain, scores), ~valid))
     )
-    return Samples(found, round(np.sum(counts)) if shots is None else shots, float(counts[~inside].sum() / total))
+    strays, which = np.unique(values[~inside], axis=0, return_inverse=True)
+    undecodable = tuple(
+        Undecodable(tuple(row), weight / total, round(weight) if shots is None else None)
+        for row, weight in zip(strays.tolist(), np.bincount(which.ravel(), counts[~inside]).tolist(), strict=True)
+        if weight
+    )
+    taken = round(np.sum(counts)) if shots is None else shots
+    return Samples(found, taken, float(counts[~inside].sum() / total), undecodable)
 
 
 def merge(program: Program, parts: Sequence[Samples]) -> Samples:
     """Several samples as one, each weighted by its shots. Counts are kept only if every part has them."""
     if len(parts) == 1:
         return parts[0]
-    found = [(entry, part.shots) for part in parts for entry in part.solutions]
-    values = np.array([*(entry.solution for entry, _ in found), (-1,) * program.space.n])
-    lost = sum(part.undecodable_fraction * part.shots for part in parts)
-    weights = np.array([*(entry.fraction * shots for entry, shots in found), lost])
-    if all(entry.count is not None for entry, _ in found):
-        return rank_solutions(program, values, np.rint(weights))
+    values, weights = map(np.concatenate, zip(*(outcomes_of(program, part) for part in parts), strict=True))
+    if all(map(has_counts, parts)):
+        return rank_solutions(program, values, weights)
     return rank_solutions(program, values, weights, shots=sum(part.shots for part in parts))
+
+
+def has_counts(samples: Samples) -> bool:
+    """False if the device gave probabilities only."""
+    return all(found.count is not None for found in samples.solutions) and all(
+        stray.count is not None for stray in samples.undecodable
+    )
+
+
+def outcomes_of(program: Program, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+    """The inverse of `rank_solutions`: a row of values for each outcome, solutions first, and the shots of each."""
+    rows = [*(found.solution for found in samples.solutions), *(stray.values for stray in samples.undecodable)]
+    fractions = [*(found.fraction for found in samples.solutions), *(stray.fraction for stray in samples.undecodable)]
+    weights = samples.shots * np.array(fractions)
+    values = np.array(rows, dtype=np.int64).reshape(-1, program.space.n)
+    return values, np.rint(weights) if has_counts(samples) else weights
