@@ -12,7 +12,7 @@ from qwoa_compile.gates.mixers.gates import HammingMixer, LcuMixer, TrotterMixer
 from qwoa_compile.gates.mixers.lcu import LcuPlan
 from qwoa_compile.gates.mixers.plan import HammingPlan, TrotterPlan
 from qwoa_compile.gates.phases.gates import PhaseShift
-from qwoa_compile.gates.plan import Lowered, check_size, lower
+from qwoa_compile.gates.plan import Lowered, check_size, lower, total_angle
 from qwoa_compile.gates.preparation.gates import EqualSuperposition
 from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.options import CircuitOptions
@@ -46,7 +46,10 @@ def to_cirq(program: Program, options: CircuitOptions | None = None, *, decompos
 def stage_gates(lowered: Lowered) -> list[SpaceGate]:
     """The preparation, then each layer's phase and mixer."""
     program = lowered.program
-    settings = vars(lowered.options) | {"layers": program.schedule.p}
+    settings = vars(lowered.options) | {
+        "layers": program.schedule.p,
+        "total_angle": total_angle(program, lowered.options),
+    }
 
     def gate(kind: type[SpaceGate], *arguments: Any) -> SpaceGate:
         return kind(program.space, *arguments, **{f.name: settings[f.name] for f in fields(kind) if f.kw_only})

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.block import Block, Step
 from qwoa_compile.gates.elements.counts import Counts, total
 from qwoa_compile.gates.elements.encoding import Encoding
@@ -13,6 +14,7 @@ from qwoa_compile.gates.mixers.plan import HammingPlan, MixerPlan, NoMixer, Trot
 from qwoa_compile.gates.phases.plan import PhasePlan, phase_plan
 from qwoa_compile.gates.preparation.plan import Preparation, preparation
 from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.schedule import is_symbolic
 from qwoa_compile.ir.spaces import Multiset, Space, Variables
 from qwoa_compile.limits import MAX_GATES, check_limit
 from qwoa_compile.options import CircuitOptions
@@ -58,6 +60,11 @@ class Lowered:
             return [self.mixer.counts(t) for t in times]
         return [self.mixer.counts(0.0)] * len(times)
 
+    @property
+    def rounding_error(self) -> float:
+        """A bound on the distance from the exact final state that rounded data adds."""
+        return self.phase.rounding * total_angle(self.program, self.options)
+
     def counts(self) -> Counts:
         return self.preparation_counts + self.phase_counts * self.program.schedule.p + total(self.mixer_counts)
 
@@ -87,15 +94,28 @@ def check_size(gates: int) -> None:
     check_limit(gates, MAX_GATES, "gates", advice)
 
 
+def total_angle(program: Program, options: CircuitOptions) -> float:
+    """Σ|a| over the layers, which sets how finely data must be rounded. It is 0 where nothing may be."""
+    angles = [angle for angle, _ in program.layers()] if options.rounding else []
+    return 0.0 if any(map(is_symbolic, angles)) else float(sum(map(abs, angles)))
+
+
 def lower(program: Program, options: CircuitOptions | None = None) -> Lowered:
     options = options or CircuitOptions()
     space, p = program.space, program.schedule.p
     encoding = Encoding.for_space(options.encoding, space)
     moves = p > 0 and space.k > 1
-    phase = phase_plan(space, encoding, program.phase_terms if moves and program.schedule.sigma else ())
+    terms = program.phase_terms if moves and program.schedule.sigma else ()
+    phase = phase_plan(space, encoding, terms, options, total_angle(program, options))
     mixer = _mixer(space, encoding, options, p) if moves else NoMixer(space.n, encoding, options)
     start = preparation(space, encoding, options.construction == "paper")
-    return Lowered(program, options, encoding, start, phase, mixer)
+    lowered = Lowered(program, options, encoding, start, phase, mixer)
+    if options.ancillas is not None and (needed := lowered.qubits - lowered.register_qubits) > options.ancillas:
+        raise InputError(
+            f"The circuit needs at least {needed} ancillas, and `ancillas` is {options.ancillas}. "
+            "Allow more, or leave it out."
+        )
+    return lowered
 
 
 def _mixer(space: Space, encoding: Encoding, options: CircuitOptions, layers: int) -> MixerPlan:

@@ -8,7 +8,7 @@ from itertools import accumulate, groupby
 import numpy as np
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.ir.spaces import Multiset, Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.options import EncodingName
 
 
@@ -32,10 +32,7 @@ class Encoding:
     @classmethod
     def for_space(cls, name: EncodingName, space: Space) -> "Encoding":
         """The encoding of all the variables of a space."""
-        runs = [(len(f.variables), len(f.counts) if isinstance(f, Multiset) else f.k) for f in space.factors]
-        if all(k == space.k for _, k in runs):
-            return cls(name, space.k)
-        return cls(name, space.k, tuple(k for length, k in runs for _ in range(length)))
+        return cls(name, space.k, () if all(factor.k == space.k for factor in space.factors) else space.sizes)
 
     def of(self, variable: int) -> "Encoding":
         """The encoding of one variable's register."""

@@ -82,7 +82,7 @@ class QwoaGate(cirq.Gate):
         return self._width
 
     @property
-    def ancillas(self) -> int:
+    def ancilla_qubits(self) -> int:
         """How many qubits follow the registers."""
         return self._width - sum(map(len, self.registers))
 
@@ -135,7 +135,7 @@ class QwoaGate(cirq.Gate):
             for variable, register in enumerate(self.registers)
             for place in range(len(register))
         ]
-        first, *others = wires + ["ancilla"] * self.ancillas
+        first, *others = wires + ["ancilla"] * self.ancilla_qubits
         return [f"{self._label(args.precision)} {first}", *others]
 
     def _label(self, digits: int | None) -> str:
