@@ -1,6 +1,7 @@
 from .circuit.compiled import CompiledCircuit as CompiledCircuit
 from .circuit.decoding import Found as Found
 from .circuit.decoding import Samples as Samples
+from .circuit.fidelity import ExpectedErrors as ExpectedErrors
 from .circuit.formats.export import emit as emit
 from .compiler.parametric import ParametricCircuit as ParametricCircuit
 from .compiler.pipeline import compile_circuit as compile_circuit
@@ -19,6 +20,7 @@ from .execution.rounds import RoundResult as RoundResult
 from .execution.rounds import Sampled as Sampled
 from .execution.sampling import run as run
 from .targets.calibration import Calibration as Calibration
+from .targets.calibration import GateTimes as GateTimes
 from .targets.loading import load_target as load_target
 from .targets.native_gates import Gate as Gate
 from .targets.target import Target as Target
