@@ -37,6 +37,7 @@ class ProblemFlags:
     zero_is_absent: Annotated[bool, _problem("--zero-is-absent", help="Tours: a distance of 0 is no road.")] = False
     format: Annotated[str | None, _file(help=f"One of {', '.join(FORMATS)} (default: detected).")] = None
     instance: Annotated[int | None, _file(help="Which instance of several, from 1.")] = None
+    sheet: Annotated[str | None, _file(help="Which sheet of a workbook, by name or from 1.")] = None
     numbering: Annotated[Numbering | None, _file(help="An edge list's first vertex, or numbers as names.")] = None
     repeats: Annotated[Repeats | None, _file(help="Add a repeated edge's weights, or count it once.")] = None
     header: Annotated[bool | None, _file("--header/--no-header", help="Whether a table starts with headings.")] = None

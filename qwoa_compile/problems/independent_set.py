@@ -16,7 +16,7 @@ from qwoa_compile.ir.tallies import Exceeds, Tally
 from qwoa_compile.problems import drawing
 from qwoa_compile.problems.inputs import graphs
 from qwoa_compile.problems.inputs.arrays import merge_pairs, names_of, numbers, vertex_pairs
-from qwoa_compile.problems.inputs.fields import PENALTY_KEY, Fields
+from qwoa_compile.problems.inputs.fields import PENALTY_KEY
 from qwoa_compile.problems.inputs.labels import by_label, counting, labels_of, shared_labels
 from qwoa_compile.problems.inputs.matrices import Matrix
 from qwoa_compile.problems.inputs.reading import Reading
@@ -40,11 +40,7 @@ def independent_set(graph: Any, weights: Any = None, *, weight: str | None = Non
         A problem on n bits. `about.notes` lists what was assumed.
     """
     reading = Reading(weight=weight)
-    given = graphs.graph_of(graph, reading)
-    if isinstance(given, Matrix):
-        # A bare matrix has no labels of its own for those of the weights to contradict.
-        given = _of_matrix(replace(given, names=given.names or _names_in(weights)), reading)
-    return reading.finish(_from_graph(_with_weights(given, weights), reading))
+    return reading.finish(_build(graphs.graph_of(graph, reading), reading, weights))
 
 
 def independent_set_of_edges(
@@ -74,14 +70,14 @@ def _names_in(weights: Any) -> Sequence[str] | None:
     return None if labels == counting(len(labels or ())) else labels
 
 
-def _with_weights(graph: graphs.Graph, weights: Any) -> graphs.Graph:
-    if weights is None:
-        return graph
-    labels = graph.edges.names or counting(graph.edges.n)
-    return replace(graph, vertex_weights=numbers(by_label(weights, "weights", labels), "weights", (graph.edges.n,)))
-
-
-def _from_graph(graph: graphs.Graph, reading: Reading) -> Problem:
+def _build(given: graphs.Graph | Matrix, reading: Reading, weights: Any = None) -> Problem:
+    if isinstance(given, Matrix):
+        # A bare matrix has no labels of its own for those of the weights to contradict.
+        given = _of_matrix(replace(given, names=given.names or _names_in(weights)), reading)
+    graph, n = given, given.edges.n
+    if weights is not None:
+        ordered = by_label(weights, "weights", graph.edges.names or counting(n))
+        graph = replace(graph, vertex_weights=numbers(ordered, "weights", (n,)))
     if graph.has_edge_weights():
         reading.note("Independent set leaves the edge weights unused: every listed edge counts.")
     if reading.use("complement"):
@@ -106,10 +102,6 @@ def _of_matrix(matrix: Matrix, reading: Reading) -> graphs.Graph:
     return graph
 
 
-def _from_json(fields: Fields, reading: Reading) -> Problem:
-    return _from_graph(_with_weights(graphs.of_json(fields, reading), fields.get("weights")), reading)
-
-
 def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
     if (edges := drawing.edges_to_draw(solution.problem)) is None:
         return None
@@ -121,9 +113,9 @@ def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
 
 KIND = ProblemKind(
     keys=graphs.GRAPH_KEYS | PENALTY_KEY,
-    from_json=_from_json,
-    from_graph=_from_graph,
-    from_matrix=lambda matrix, reading: _from_graph(_of_matrix(matrix, reading), reading),
+    from_json=lambda fields, reading: _build(graphs.of_json(fields, reading), reading, fields.get("weights")),
+    from_graph=_build,
+    from_matrix=_build,
     describe=lambda solution: solution.members(1),
     sketch=_sketch,
 )

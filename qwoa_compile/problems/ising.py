@@ -17,9 +17,9 @@ def ising(h: Any, j: Any, *, offset: float = 0, sense: Sense = "min", names: Seq
     Args:
         h: The fields, as a list, or as a dict or a pandas Series, matched by label. With None they are J's diagonal,
             which is otherwise a constant.
-        j: J, as a square matrix (dense, sparse or a DataFrame), a dict {(i, j): J} or rows (i, j, J). Both triangles
-            count. Three rows that each name two different spins are entries, unless they are a NumPy array or make a
-            symmetric or triangular matrix.
+        j: J, as a square matrix (dense, sparse or a DataFrame), a dict {(i, j): J} or rows (i, j, J), in which both
+            triangles count, or as a weighted graph. Three rows that each name two different spins are entries, unless
+            they are a NumPy array or make a symmetric or triangular matrix.
         offset: A constant.
         sense: "min" or "max".
         names: The spins' names, in place of their labels.

@@ -37,8 +37,7 @@ def maxcut(graph: Any, *, weight: str | None = None, repeats: Literal["add", "on
         A problem on n bits. `about.notes` lists what was assumed.
     """
     reading = Reading(weight=weight, repeats=repeats)
-    given = graphs.graph_of(graph, reading)
-    return reading.finish(_from_matrix(given, reading) if isinstance(given, Matrix) else _from_graph(given, reading))
+    return reading.finish(_build(graphs.graph_of(graph, reading), reading))
 
 
 def maxcut_of_edges(n: int, pairs: ArrayLike, weights: ArrayLike, names: Sequence[str] | None = None) -> Problem:
@@ -50,7 +49,8 @@ def maxcut_of_edges(n: int, pairs: ArrayLike, weights: ArrayLike, names: Sequenc
     return Problem(space, Objective("max", (Term((cut,)),)), About("maxcut", names_of(names)))
 
 
-def _from_graph(graph: graphs.Graph, reading: Reading) -> Problem:
+def _build(given: graphs.Graph | Matrix, reading: Reading) -> Problem:
+    graph = graphs.of_matrix(given, reading) if isinstance(given, Matrix) else given
     edges = graph.weighted_edges(reading)
     if reading.use("complement"):
         if (edges.weights_or_ones() != 1).any():
@@ -66,16 +66,12 @@ def _from_graph(graph: graphs.Graph, reading: Reading) -> Problem:
     return maxcut_of_edges(edges.n, edges.ends, edges.weights_or_ones(), edges.names)
 
 
-def _from_matrix(matrix: Matrix, reading: Reading) -> Problem:
-    return _from_graph(graphs.of_matrix(matrix, reading), reading)
-
-
 def _from_json(fields: Fields, reading: Reading) -> Problem:
     if "weights" in fields:
         raise InputError(
             "weights are for the vertices of mis. Give maxcut its weights in the edges, as [u, v, weight]."
         )
-    return _from_graph(graphs.of_json(fields, reading), reading)
+    return _build(graphs.of_json(fields, reading), reading)
 
 
 def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
@@ -90,8 +86,8 @@ def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
 KIND = ProblemKind(
     keys=graphs.GRAPH_KEYS | PENALTY_KEY,
     from_json=_from_json,
-    from_graph=_from_graph,
-    from_matrix=_from_matrix,
+    from_graph=_build,
+    from_matrix=_build,
     describe=lambda solution: f"{solution.members(0)} | {solution.members(1)}",
     sketch=_sketch,
 )

@@ -106,21 +106,17 @@ def of_terms(
     name, labelled = "h" if key == "j" else "linear", isinstance(linear, Mapping) or labels_of(linear) is not None
     if linear is not None and not labelled and n is None:
         n = len(numbers(linear, name, (None,)))
-    if not _lists_entries(quadratic, key, n, reading):
+    if graphs.is_graph_object(quadratic):
+        graph = graphs.of_object(quadratic)
+        pairs, linear = _matched(graph.weighted_edges(reading), linear, name, graph.edges.names, None)
+        pairs = pairs if names is None else replace(pairs, names=names_of(names))
+    elif not _lists_entries(quadratic, key, n, reading):
         pairs = entries_in(matrix_of(quadratic, key, reading, names), reading)
         if n not in (None, pairs.n):
             raise InputError(f"{key} has shape {pairs.n} × {pairs.n}. Give {n!r:.20} × {n!r:.20}.")
         pairs, linear = _matched(pairs, linear, name, labels_of(quadratic) or labels_of(quadratic, 1), names)
     elif labelled:
-        # Linear terms by name join the list for a moment, so that both share one numbering.
-        own_entries = [(vertex_of(label), vertex_of(label), value) for label, value in linear.items()]
-        entries = entries_of(quadratic, key)
-        listing = [*entries, *own_entries] if from_zero else [*own_entries, *entries]
-        both = graphs.of_entries(listing, key, n, names, from_zero).weighted_edges(reading)
-        is_linear = np.roll(np.arange(len(listing)) < len(own_entries), len(entries) * from_zero)
-        weights = both.weights_or_ones()
-        linear = np.bincount(both.ends[is_linear, 0], weights[is_linear], both.n)
-        pairs = replace(both, ends=both.ends[~is_linear], weights=weights[~is_linear])
+        pairs, linear = _numbered_together(linear, quadratic, key, reading, n, names, from_zero)
     else:
         pairs = graphs.of_entries(quadratic, key, n, names, from_zero).weighted_edges(reading)
     if spins and pairs.loops().any():
@@ -130,6 +126,24 @@ def of_terms(
         reading.note("Couplings of a spin to itself are constants. Fields belong in h.")
     linear = np.zeros(pairs.n) if linear is None else numbers(linear, name, (pairs.n,))
     return quadratic_model(linear, pairs.ends, pairs.weights_or_ones(), offset, sense, pairs.names, spins)
+
+
+def _numbered_together(
+    linear: Any, quadratic: Any, key: str, reading: Reading, n: Any, names: Sequence[Any] | None, from_zero: bool
+) -> tuple[Pairs, np.ndarray]:
+    """Entries and labelled linear terms, in one numbering. Names come in `linear`'s order, except in JSON."""
+    entries = entries_of(quadratic, key)
+    given = graphs.weights_in([entry.attributes for entry in entries], "edge", reading)
+    weights = np.ones(len(entries)) if given is None else given
+    couplings = [(u, v, weight) for (u, v, _), weight in zip(entries, weights, strict=True)]
+    fields = [(vertex_of(label), vertex_of(label), value) for label, value in linear.items()]
+    listing = couplings + fields if from_zero else fields + couplings
+    both = graphs.of_entries(listing, key, n, names, from_zero).weighted_edges(reading)
+    is_linear = np.roll(np.arange(len(listing)) < len(fields), len(couplings) * from_zero)
+    weights = both.weights_or_ones()
+    linear = np.bincount(both.ends[is_linear, 0], weights[is_linear], both.n)
+    pairs = replace(both, ends=both.ends[~is_linear], weights=weights[~is_linear])
+    return pairs, linear
 
 
 def _matched(pairs: Pairs, linear: Any, name: str, own: Labels, names: Sequence[Any] | None) -> tuple[Pairs, Any]:
@@ -151,6 +165,8 @@ def _lists_entries(quadratic: Any, key: str, n: Any, reading: Reading) -> bool:
     found = holds_entries(quadratic, n if isinstance(n, int) else None)
     if found is not False and isinstance(quadratic, list | tuple) and {*map(_length, quadratic)} == {2}:
         return False  # A coupling needs its weight.
+    if found and key == "matrix" and isinstance(quadratic, list) and quadratic and isinstance(quadratic[0], list):
+        reading.note("The rows do not make a square, so each is read as an entry [i, j, weight].")
     if found is not None:
         return found
     as_matrix = 'a NumPy array, or the JSON key "matrix"'

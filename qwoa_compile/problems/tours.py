@@ -111,6 +111,12 @@ def _from_distances(given: Any, name: str, names: Any, reading: Reading) -> Prob
         graph = graphs.of_object(given)
         return _from_graph(graph if names is None else graph.renamed(names), reading)
     lists_roads = holds_entries(given)
+    if (
+        lists_roads
+        and isinstance(given, list | tuple)
+        and all(isinstance(row, list | tuple) and len(row) == 2 for row in given)
+    ):
+        raise InputError(f"{name} has no third column of distances. Add one, or give coordinates as `points`.")
     if lists_roads is None:
         lists_roads = len(given) == 3 and len({row[city] for city, row in enumerate(given)}) > 1
         if lists_roads and (not isinstance(given[0], tuple) or any(row[0] == row[1] for row in given)):
@@ -130,6 +136,8 @@ def _from_matrix(matrix: Matrix, reading: Reading) -> Problem:
         stored = matrix.values.tocoo()
         distances[...] = np.nan
         distances[stored.row, stored.col] = floats(matrix.values, matrix.name)[stored.row, stored.col]
+    if len(set(distances.diagonal()[np.isfinite(distances.diagonal())].tolist()) - {0}) > 1:
+        reading.note("The numbers on the diagonal are unused, as no tour goes from a city to itself.")
     np.fill_diagonal(distances, 0)
     if has_empty_triangle(distances) and not directed:
         distances = mirrored(distances, reading, " `directed=True` changes that.")
@@ -141,10 +149,10 @@ def _from_matrix(matrix: Matrix, reading: Reading) -> Problem:
 
 
 def _from_graph(graph: graphs.Graph, reading: Reading) -> Problem:
-    roads = graph.weighted_edges(reading)
+    roads = graph.weighted_edges(reading, may_be_infinite=True)
     check_limit(roads.n, MAX_VALUES, "cities")
     if roads.weights is None:
-        reading.note("No road has a distance, so each is 1 long.")
+        reading.warn("No road has a distance, so each is 1 long.")
     starts, stops = roads.ends.T
     distances = np.full((roads.n, roads.n), np.nan)
     np.fmin.at(distances, (starts, stops), roads.weights_or_ones())

@@ -14,6 +14,7 @@ from typing import Any
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_FILE_BYTES, MAX_LINES, check_limit
+from qwoa_compile.readers.unread import refuse_binary
 
 COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
 FALLBACK_CHARSET = "cp1252"
@@ -26,12 +27,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
-}
-_NOT_TEXT = {
-    b"PK\3\4": "a zip archive, an .npz file or a workbook. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Office document. Save the sheet as CSV",
-    b"DIMOD": "one of dimod's binary files. Save the model's to_serializable() as JSON, or use `from_dimod()`",
-    b"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
 }
 # A declaration readable as ASCII is not in UTF-16, whatever it says.
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding=["'](?!(?i:utf))([\w.-]+)""")
@@ -70,9 +65,7 @@ def _capped(file: Any) -> bytes:
 
 def decode(data: bytes, charset: str | None) -> tuple[str, bool]:
     """The text, with \\n ending each line, and whether its character set had to be guessed."""
-    for magic, what in _NOT_TEXT.items():
-        if data.startswith(magic):
-            raise InputError(f"This is {what}.")
+    refuse_binary(data)
     charset = charset or next((name for mark, name in _MARKS.items() if data.startswith(mark)), _unmarked_utf16(data))
     if charset is None and (declared := _XML_DECLARATION.match(data)):
         charset = declared[1].decode()

@@ -1,32 +1,38 @@
 """Which format a file is in, from its content first and then its name."""
 
 import re
-from itertools import chain, takewhile
+from itertools import chain, islice, takewhile
 
 import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_VALUES, MAX_VARIABLES
+from qwoa_compile.problems.registry import kind_of
+from qwoa_compile.readers import unread
 from qwoa_compile.readers.formats import edges, lp
+from qwoa_compile.readers.json_text import parse_json
+from qwoa_compile.readers.layouts import Cell, cell_type
 from qwoa_compile.readers.notation import is_number
 from qwoa_compile.readers.numbers import after_titles
-from qwoa_compile.readers.registry import FORMATS
-from qwoa_compile.readers.rows import rows
+from qwoa_compile.readers.registry import FORMATS, module_of
+from qwoa_compile.readers.rows import rows, separator_of
 from qwoa_compile.readers.sites import layouts_that_fit, number_count
 from qwoa_compile.readers.source import Source
 
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".el")
 _RUDY_SUFFIXES = (".rud", ".rudy", ".mc", ".gset")
 _WHOLE = re.compile(r"\+?([0-9]{1,18})(?:[.,]0*)?")
+_QS_COMMENT = re.compile(r"^#\s*(?:ObjectiveOffset|Vars Non-zeros)", re.MULTILINE)
 _START = 2**18
 
 
 def detect(source: Source) -> str:
     if source.data.startswith(b"\x93NUMPY"):
         return "npy"
+    if source.is_workbook:
+        return _by_shape(source) or "xlsx"
     start = source.text[:_START]
-    if start.lstrip().lower().startswith("%%matrixmarket"):
-        raise InputError("Matrix Market files are not read. Load it with scipy.io.mmread and save it with numpy.save.")
+    unread.refuse_text(start)
     for name, format in FORMATS.items():
         if format.signature and re.search(format.signature, start, re.IGNORECASE | re.MULTILINE):
             return name
@@ -34,6 +40,7 @@ def detect(source: Source) -> str:
         # Plain lists of cities are often named .tsp.
         if source.suffix in format.suffixes and (source.suffix != ".tsp" or source.options.problem is None):
             return name
+    unread.refuse_suffix(source.suffix)
     if re.search(f"(?im){lp.SENSE}", start) and re.search(
         r"(?im)^[ \t]*(?:end|subject to|binary|binaries)[ \t]*$", source.text
     ):
@@ -43,15 +50,34 @@ def detect(source: Source) -> str:
     return _by_shape(source) or ("edges" if source.suffix in _EDGE_SUFFIXES else "csv")
 
 
+def kind_of_json(source: Source) -> str:
+    document = parse_json(source)
+    return next(
+        (name for name, format in FORMATS.items() if format.is_json and module_of(name).holds(document)), "json"
+    )
+
+
 def _by_shape(source: Source) -> str | None:
     """The benchmark format that a file of numbers is in. Each starts with a header, which a plain table lacks."""
     problem = source.options.problem
-    _, first, rest = after_titles(rows(source))
-    if problem in ("kmeans", "tsp", "ising") or first is None or not all(map(is_number, first[1][:3])):
+    kind = None if problem is None else kind_of(problem)
+    titles, first, rest = after_titles(rows(source))
+    if (kind and kind.from_points and not kind.from_graph) or first is None or not all(map(is_number, first[1][:3])):
         return None
+    if any(Cell.WORD not in map(cell_type, cells) for _, cells in islice(rows(source), len(titles))):
+        return None  # These are no titles, but rows of a matrix with gaps.
     head = [int(size[1]) for size in takewhile(bool, map(_WHOLE.fullmatch, first[1][:3])) if size]
     widths = np.fromiter((len(cells) for _, cells in chain([first], rest)), np.int64)
     even = bool((widths == widths[0]).all())
+    has_sizes = widths[0] == len(head) == 2 and len(widths) > 1 and widths[1] == 3
+    if source.suffix == ".graph" and len(head) > 1 and widths[1:].sum() == 2 * head[1] and len(widths) - 1 == head[0]:
+        unread.refuse_suffix(".metis")
+    if kind and kind.from_matrix and _is_triangle(source, widths):
+        return None
+    if problem in ("tsp", "ising"):
+        return "rudy" if has_sizes else None
+    if problem in (None, "qubo") and has_sizes and (source.suffix == ".qs" or _QS_COMMENT.search(source.text[:_START])):
+        return "biqmac"
     if problem == "qap":
         return None if even and len(widths) == 2 * widths[0] else "qaplib"
     if problem == "cflp":
@@ -59,8 +85,22 @@ def _by_shape(source: Source) -> str | None:
     if even and widths[0] == 1:
         return "qaplib" if head and len(widths) == 1 + 2 * head[0] ** 2 and not source.options.k else None
     if even:
-        return _pairs_under_a_header(source, head, len(widths) - 1) if widths[0] == len(head) == 2 else None
+        return (
+            _pairs_under_a_header(source, head, len(widths) - 1)
+            if widths[0] == len(head) == 2 and problem != "qubo"
+            else None
+        )
     return _uneven(source, head, widths) if head else None
+
+
+def _is_triangle(source: Source, widths: np.ndarray) -> bool:
+    """Rows that each grow or shrink by one, but for a header above one entry, as in OR-Library or rudy."""
+    if set(np.diff(widths).tolist()) not in ({1}, {-1}):
+        return False
+    if widths.tolist() == [1, 2, 3] and separator_of(source) is None:
+        (_, instances), (_, sizes), _ = list(rows(source))[-3:]
+        return (instances, sizes[1]) != (["1"], "1")
+    return bool(len(widths) > 2 or widths.min() == 1)
 
 
 def _uneven(source: Source, head: list[int], widths: np.ndarray) -> str | None:

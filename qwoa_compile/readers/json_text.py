@@ -1,4 +1,7 @@
-"""Parsing JSON strictly, and finding the line of a value in it."""
+"""Parsing JSON, and finding the line of a value in it.
+
+NaN and Infinity are let through, as Python writes them for a matrix's gaps. A builder refuses them anywhere else.
+"""
 
 import json
 import re
@@ -19,15 +22,17 @@ _BYTES_A_CHARACTER = 24
 
 
 def parse_json(source: Source) -> Any:
+    if source.json_document is None:
+        source.json_document = _parsed(source)
+    return source.json_document
+
+
+def _parsed(source: Source) -> Any:
     text = source.text
     check_memory(_BYTES_A_CHARACTER * len(text), "Reading this JSON", "Use a smaller instance.")
     brackets = np.frombuffer(re.sub(_STRING, "", text).encode().translate(None, _NOT_BRACKETS), np.uint8)
     steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
     check_limit(int(steps.cumsum(dtype=np.int32).max(initial=0)), MAX_NESTING, "levels of nesting", "Flatten the JSON.")
-
-    def refuse_constant(word: str) -> None:
-        found = next(match for match in re.finditer(f"{_STRING}|NaN|Infinity", text) if match[0][0] != '"')
-        raise LineError(source.line_at(found.start()), f"{word} is not a finite number. Replace it with one.")
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         entries: dict[str, Any] = {}
@@ -38,7 +43,7 @@ def parse_json(source: Source) -> Any:
         return entries
 
     try:
-        return json.loads(text, parse_constant=refuse_constant, object_pairs_hook=without_repeats)
+        return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         advice = "The file may be cut short" if error.pos >= len(text.rstrip()) else "Correct it"
         advice += ", or name its character set with `charset`" * source.charset_guessed
@@ -47,6 +52,13 @@ def parse_json(source: Source) -> Any:
         raise
     except ValueError:
         raise InputError("A number has thousands of digits. Use ordinary numbers.") from None
+
+
+def refuse_gaps(source: Source) -> None:
+    """For a document in which NaN and Infinity can mean nothing."""
+    for found in re.finditer(f"{_STRING}|NaN|Infinity", source.text):
+        if found[0][0] != '"':
+            raise LineError(source.line_at(found.start()), f"{found[0]} is not a finite number. Replace it with one.")
 
 
 def line_of(source: Source, path: Sequence[str | int], same_key: Callable[[str, str], bool]) -> int | None:

@@ -2,16 +2,16 @@
 
 import os
 from dataclasses import fields, replace
-from importlib import import_module
 from typing import Any
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem, Program
 from qwoa_compile.problems.inputs.reading import issue_warnings
+from qwoa_compile.readers.constants import with_stated_constants
 from qwoa_compile.readers.decoding import FALLBACK_CHARSET, read_bytes
-from qwoa_compile.readers.detection import detect
+from qwoa_compile.readers.detection import detect, kind_of_json
 from qwoa_compile.readers.options import ReadOptions
-from qwoa_compile.readers.registry import FORMATS
+from qwoa_compile.readers.registry import FORMATS, module_of
 from qwoa_compile.readers.sense import with_sense
 from qwoa_compile.readers.source import LineError, Source, one_of
 
@@ -33,6 +33,7 @@ def load(path: str | os.PathLike[str], **options: Any) -> Problem | Program:
             - `weight`, `repeats`: as for `maxcut`.
             - `directed`, `zero_is_absent`: as for `travelling_salesman`.
             - `instance`: which instance of several, from 1.
+            - `sheet`: which sheet of a workbook, by name or from 1.
             - `numbering`: the first vertex, "0" or "1", or "names" for numbers that are only names.
             - `header`: whether a table starts with headings.
             - `columns`: the columns to read, by heading or from 1, as a list or as in "x,y".
@@ -55,13 +56,16 @@ def load_with_format(path: str, options: ReadOptions) -> tuple[Problem | Program
     try:
         source = Source(path, read_bytes(path), options)
         name = options.format or detect(source)
+        name = kind_of_json(source) if name == "json" else name
         if options.problem is not None and options.problem not in (held := FORMATS[name].holds()):
             raise InputError(
                 f"The {name} format holds {one_of(held)}, not {options.problem}. Check `problem` and `format`."
             )
-        loaded = import_module(f"qwoa_compile.readers.formats.{name.replace('-', '_')}").read(source)
+        loaded = module_of(name).read(source)
         if isinstance(loaded, Program):
             return replace(loaded, problem=_as_asked(source, name, loaded.problem)), name
+        if FORMATS[name].states_constants:
+            loaded = with_stated_constants(source, loaded)
         return _as_asked(source, name, loaded), name
     except InputError as error:
         line = f", line {error.line}" if isinstance(error, LineError) else ""

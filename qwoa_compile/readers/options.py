@@ -38,6 +38,7 @@ class ReadOptions:
     decimal: DecimalMark | None = None
     charset: str | None = None
     weight: str | None = None
+    sheet: str | None = None
     directed: bool | None = None
     zero_is_absent: bool = False
 

@@ -1,6 +1,8 @@
 """The list of formats. It imports nothing heavy, as the command line's help shows these names."""
 
 from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
 
 from qwoa_compile.problems.registry import PROBLEMS, problems_from
 
@@ -16,6 +18,8 @@ class Format:
     """A pattern near the start of every such file. The first format whose signature is found is taken."""
     suffixes: tuple[str, ...] = ()
     """The extensions that show the format where no signature is found."""
+    is_json: bool = False
+    """Whether it is a kind of JSON, which the function `holds` of its module knows from the parsed document."""
     states_constants: bool = False
     """Whether an objective's offset and scale can only be written as comments."""
 
@@ -27,6 +31,10 @@ _TABLE = ("graph", "entries", "matrix", "points")
 
 FORMATS = {
     "json": Format(shapes=("json",), signature=r"\A\s*(?:\{|\[\s*[\[{])", suffixes=(".json",)),
+    "node-link": Format(shapes=("graph",), is_json=True),
+    "bqpjson": Format(("qubo", "ising"), is_json=True),
+    "mtx": Format(shapes=("matrix", "points"), signature=r"\A\s*%+MatrixMarket", states_constants=True),
+    "gml": Format(shapes=("graph",), signature=r"^[ \t]*graph\s*\[", suffixes=(".gml",)),
     "rudy": Format(("ising",), ("graph",), states_constants=True),
     "graphml": Format(shapes=("graph",), signature=r"\A\s*<(?:[?!]|(?:\w+:)?graph)", suffixes=(".graphml",)),
     "qbsolv": Format(("qubo",), signature=r"^[ \t]*p[ \t]+qubo[ \t]+\S+[ \t]+\d", states_constants=True),
@@ -49,7 +57,12 @@ FORMATS = {
     "biqmac": Format(("qubo", "ising"), states_constants=True),
     "lp": Format(("qubo",), suffixes=(".lp",)),
     "csv": Format(shapes=_TABLE, states_constants=True),
+    "xlsx": Format(shapes=_TABLE, states_constants=True),
     "points": Format(shapes=("points",)),
     "matrix": Format(shapes=("matrix",), states_constants=True),
     "npy": Format(shapes=("matrix", "points"), suffixes=(".npy",)),
 }
+
+
+def module_of(format: str) -> ModuleType:
+    return import_module(f"qwoa_compile.readers.formats.{format.replace('-', '_')}")

@@ -10,16 +10,16 @@ from qwoa_compile.readers.source import LineError, Source
 Row = tuple[int, list[str]]
 """A line's number and its cells."""
 
-# A column headed "#" and a spreadsheet's error values are not comments.
-_COMMENT = re.compile(r'\s*(?:"?#(?![,;|\t"]|N/A|DIV/0|[A-Z]{3,5}[!?])|%|//|```|"?sep=."?\s*$)')
+# The rule under a Markdown table's headings counts as a comment. A column headed "#" and a spreadsheet's errors do not.
+_COMMENT = re.compile(r'\s*(?:"?#(?![,;|\t"]|N/A|DIV/0|[A-Z]{3,5}[!?])|%|//|```|\|[ :]*---[-|: ]*$|"?sep=."?\s*$)')
 _TRAILING_COMMENT = re.compile(r"\s#")
 _TWO_NUMBERS = re.compile(r"(?:^|\t) *\d+ +(?!\d{3}(?!\d))[-+.\d]")
 _SAMPLE_LINES = 64
 _SAMPLE_CHARACTERS = 2**20
 
 
-def rows(source: Source) -> Iterator[Row]:
-    """The rows that hold anything, without comments or empty cells at their ends."""
+def rows(source: Source, keep_blanks: bool = False) -> Iterator[Row]:
+    """The rows that hold anything, without comments or empty cells at their ends, unless asked to `keep_blanks`."""
     separator = separator_of(source)
     if separator is None:
         for number, line in _uncommented(source):
@@ -31,7 +31,7 @@ def rows(source: Source) -> Iterator[Row]:
 
     def counted() -> Iterator[str]:
         nonlocal first, last
-        for last, line in _uncommented(source):
+        for last, line in _uncommented(source, keep_blanks and separator == "\t"):
             first = first or last
             yield line.strip(" ") + "\n"
 
@@ -40,7 +40,7 @@ def rows(source: Source) -> Iterator[Row]:
             cells = [cell.strip() for cell in cells]
             if last > first and any(cell.count("\n") > 1 or (separator in cell and "\n" in cell) for cell in cells):
                 raise csv.Error("a quotation mark is not closed")
-            while cells and not cells[-1]:
+            while cells and not cells[-1] and not keep_blanks:
                 cells.pop()
             if cells:
                 yield first, cells
@@ -49,8 +49,8 @@ def rows(source: Source) -> Iterator[Row]:
         raise LineError(first, f"Cannot split the line into cells: {error}. Check its quotation marks.") from None
 
 
-def _uncommented(source: Source) -> Iterator[tuple[int, str]]:
-    return ((number, line) for number, line in source.lines() if line[0].isdigit() or not _COMMENT.match(line))
+def _uncommented(source: Source, keep_tabs: bool = False) -> Iterator[tuple[int, str]]:
+    return ((number, line) for number, line in source.lines(keep_tabs) if line[0].isdigit() or not _COMMENT.match(line))
 
 
 def _split_at_spaces(number: int, line: str) -> list[str]:
@@ -64,6 +64,8 @@ def _split_at_spaces(number: int, line: str) -> list[str]:
 
 def separator_of(source: Source) -> str | None:
     """The separator on most of the last lines, as titles come first. `None` is any run of spaces."""
+    if source.is_workbook:
+        return ","
     tail = source.text[source.text.rfind("\n", 0, -_SAMPLE_CHARACTERS) + 1 :].split("\n")
     last = [line for line in tail if line.strip(" \t;|,") and not _COMMENT.match(line)][-_SAMPLE_LINES:]
     sample = [re.sub(r'"[^"]*"', "x", line[:4096]).strip(" ") for line in last]
@@ -73,12 +75,23 @@ def separator_of(source: Source) -> str | None:
         having = [line for line in filled if separator in line]
         if 2 * len(having) < len(filled) or not having:
             continue
+        if separator == "\t" and _is_square_of_tabs(last) and not any(map(_TWO_NUMBERS.search, having)):
+            return separator
         if separator == "\t" and (any(map(_TWO_NUMBERS.search, having)) or _tabs_only_align(filled)):
             continue
         if separator == "," and _commas_are_in_numbers(having, source.options.decimal == "comma"):
             continue
         return separator
     return next((mark for mark in ";," if sample and sample[-1].endswith(mark) and len(sample[-1].split()) == 1), None)
+
+
+def _is_square_of_tabs(lines: list[str]) -> bool:
+    """Whether cutting at each tab gives a square, so that two tabs in a row are a blank cell and not alignment."""
+    # The last row may have lost the tab before its blank diagonal.
+    tabs = {line.count("\t") for line in lines[len(lines) // 2 : -1] or lines[:1]}
+    width = max(tabs) + 1
+    square = abs(len(lines) - width) <= 2 or len(lines) == _SAMPLE_LINES < width
+    return len(tabs) == 1 and square and width - lines[-1].count("\t") in (1, 2) and width > 2
 
 
 def _tabs_only_align(lines: list[str]) -> bool:

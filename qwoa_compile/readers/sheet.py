@@ -3,6 +3,7 @@
 import math
 import re
 from array import array
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,12 +12,16 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_TABLE_ENTRIES, MAX_TITLE_LINES, check_limit, check_memory
 from qwoa_compile.problems.inputs import headings as words
+from qwoa_compile.readers.names import TUPLE, with_names_joined
 from qwoa_compile.readers.notation import Parser, decimal_mark, is_number, number_parser
 from qwoa_compile.readers.rows import Row, rows, separator_of
 from qwoa_compile.readers.source import LineError, Source
 
 _MISSING = frozenset(("", "-", "?", "na", "n/a", "#n/a", "null", "none"))
 _SPOILT_NUMBER = re.compile(r"(?<!\w)\d|^#\w")
+FRACTION = re.compile(r"[.,]\d*[1-9](?!\d*[eE])")
+QUANTITY = re.compile(r"[-+]?\d+(?:[.,]\d+)? ?(?!st|nd|rd|th)(?:[a-z]{1,7}|°|%)")
+"""A number with a unit."""
 _SAMPLE_ROWS = 200
 # A distinct cell costs a string and a dictionary entry.
 _BYTES_A_CHARACTER = 16
@@ -64,6 +69,27 @@ class Sheet:
             values[place] = self.parse(lines[place], self.cells[used[place]])
         return values[which].reshape(codes.shape)
 
+    def holds_ids(self, column: int) -> bool:
+        """Whether a column is headed as an id, and looks like one. A bare "number" or "no" may also be a quantity."""
+        if self.headings is None or not words.is_id(self.headings[column]):
+            return False
+        vague = self.heading(column) in words.VAGUE_IDS
+        return not vague or (not self.has_fractions(column) and len(set(self.texts(column))) == len(self.codes))
+
+    def has_fractions(self, column: int) -> bool:
+        return any(is_number(text) and FRACTION.search(text) for text in set(self.texts(column)))
+
+    def refuse_units(self, column: int) -> None:
+        """A column of numbers with units is data, and must not be left out as text."""
+        texts = [text for text in self.texts(column)[:_SAMPLE_ROWS] if text]
+        units = {text.lstrip("+-0123456789., ") for text in texts}
+        named = self.headings is not None and words.is_label(self.headings[column])
+        if not named and len(texts) > len(units) and all(QUANTITY.fullmatch(text) or is_number(text) for text in texts):
+            raise InputError(
+                f"Column {self.label(column)} holds numbers with units, such as {texts[-1]!r:.20}. Remove the units, "
+                "or pick the columns to read with `columns`."
+            )
+
     def under_headings(self, source: Source) -> "Sheet":
         """With the first row taken as the headings."""
         if len(self.codes) < 2:
@@ -86,9 +112,12 @@ class Sheet:
         return [known[name] for name in names]
 
 
-def read_sheet(source: Source) -> Sheet:
-    check_memory(_BYTES_A_CHARACTER * len(source.text), "Reading this table", "Use a smaller instance.")
-    cells, flat, widths, lines = _coded(source)
+def read_sheet(source: Source, names_a_row: int | None = 1, all_are_data: bool = False) -> Sheet:
+    """The table. The arguments are for names with spaces in a table cut at spaces, as in `with_names_joined`."""
+    cells, flat, widths, lines = coded(source, rows(source))
+    split = _may_have_split_names(cells, flat, widths) or (all_are_data and widths.max() > 3)
+    if split and source.options.columns is None and separator_of(source) is None:
+        cells, flat, widths, lines = coded(source, with_names_joined(list(rows(source)), names_a_row, all_are_data))
     ends = np.cumsum(widths)
     row_codes = [flat[ends[row] - widths[row] : ends[row]] for row in range(min(len(widths), MAX_TITLE_LINES + 1))]
     top = [(int(line), [cells[code] for code in codes]) for line, codes in zip(lines, row_codes, strict=False)]
@@ -96,6 +125,8 @@ def read_sheet(source: Source) -> Sheet:
     last = np.flatnonzero(widths >= usual)[len(widths) // -2 :][-_SAMPLE_ROWS:]
     numeric = _numeric_columns(cells, flat[(ends - widths)[last, None] + np.arange(usual)])
     start, headed = _layout(source, top, numeric, len(widths))
+    if not headed or source.options.header is None:
+        _refuse_to_skip_data(source, top[start : start + 1] if headed else top[:start], numeric, headed)
     for line, _ in top[:start]:
         source.note(f"Line {line} is skipped as a title.")
 
@@ -115,20 +146,28 @@ def read_sheet(source: Source) -> Sheet:
     return sheet
 
 
-def _coded(source: Source) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+def _may_have_split_names(cells: list[str], flat: np.ndarray, widths: np.ndarray) -> bool:
+    firsts = flat[np.cumsum(widths) - widths][-_SAMPLE_ROWS:].tolist()
+    named = 2 * sum(not is_number(cells[code]) for code in firsts) > len(firsts)
+    return named and bool(np.ptp(widths) or widths[0] > 2)
+
+
+def coded(source: Source, body: Iterable[Row]) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+    """Each distinct text once, every cell as a place among them, and each row's width and line."""
+    check_memory(_BYTES_A_CHARACTER * len(source.text), "Reading this table", "Use a smaller instance.")
     index, flat, widths, lines = {"": 0}, array("i"), array("i"), array("i")
-    for line, cells in rows(source):
+    for line, cells in body:
         flat.fromlist([index.setdefault(cell, len(index)) for cell in cells])
         widths.append(len(cells))
         lines.append(line)
-    if not lines:
+    if len(index) == 1:
         raise InputError("The file holds only comments and blank rows. Add the data.")
     return list(index), np.asarray(flat), np.asarray(widths), np.asarray(lines)
 
 
 def _numeric_columns(cells: list[str], sample: np.ndarray) -> list[bool]:
     def is_meant_as_number(cell: str) -> bool:
-        return is_number(re.sub(r"[$€£¥%()]", "", cell).strip())
+        return not TUPLE.fullmatch(cell) and is_number(re.sub(r"[$€£¥%()]", "", cell).strip())
 
     sample = sample[: max(3, 10**5 // max(1, sample.shape[1]))]
     filled = [[cells[code] for code in column if cells[code].lower() not in _MISSING] for column in sample.T.tolist()]
@@ -166,6 +205,24 @@ def _layout(source: Source, top: list[Row], numeric: list[bool], count: int) -> 
     candidates = list(filter(could_head, range(first)))
     heading = max(candidates, key=lambda row: (not any(map(_SPOILT_NUMBER.search, numbers_in(row))), row), default=None)
     return (first, bool(header)) if heading is None else (heading, header is not False)
+
+
+def _refuse_to_skip_data(source: Source, skipped: list[Row], numeric: list[bool], headed: bool) -> None:
+    """A row above the others that has numbers where they do, and words where they do, is data with a fault."""
+
+    def fits(cells: list[str]) -> bool:
+        under_numbers = [cell for cell, wanted in zip(cells, numeric, strict=False) if wanted and cell]
+        return bool(under_numbers) and all(is_number(cell) or QUANTITY.fullmatch(cell) for cell in under_numbers)
+
+    for line, cells in skipped:
+        # An unquoted separator in a name moves the numbers to the right.
+        shifted = len(cells) > len(numeric) and fits(cells[-len(numeric) :])
+        prose = len(cells) > len(numeric) and separator_of(source) is None
+        # Among vertices that are numbers, a name with spaces leaves all but its own column in place.
+        named = prose and all(numeric) and len(numeric) > 2 and all(map(is_number, cells[1 - len(numeric) :]))
+        if named or (len(cells) > 1 and not prose and (fits(cells) or shifted)):
+            other = "If it holds headings, say `header=True`" if headed else "If it is a title, start it with #"
+            raise LineError(line, f"The row looks like data, but does not match those below. Correct it. {other}.")
 
 
 def _refuse_totals_and_repeated_headings(sheet: Sheet) -> None:

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, fields
 from functools import cached_property
 from pathlib import PurePath
+from typing import Any
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.problems.inputs.reading import Reading
 from qwoa_compile.problems.registry import problems_from
 from qwoa_compile.readers.decoding import COMPRESSED_SUFFIXES, decode
 from qwoa_compile.readers.options import ReadOptions
+from qwoa_compile.readers.workbook import is_workbook, sheet_as_csv
 
 _CHARACTERS_AT_ONCE = 2**20
 
@@ -30,21 +32,29 @@ class Source(Reading):
         self.data = data
         self.options = options
         self.charset_guessed = False
+        self.is_workbook = is_workbook(data)
+        self.json_document: Any = None
+        """Kept by `parse_json`, as both detection and the format need it."""
         self.used_options |= {"problem", "format", "sense", "k", "decimal", "charset"}
 
     @cached_property
     def text(self) -> str:
+        if self.is_workbook:
+            return sheet_as_csv(self.data, self.use("sheet"))
         text, self.charset_guessed = decode(self.data, self.options.charset)
         return text
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        """The lines that are not blank, each with its number, without holding them all."""
+    def lines(self, keep_tabs: bool = False) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, each with its number, without holding them all.
+
+        With `keep_tabs`, a line of tabs counts, as a row of empty cells.
+        """
         text, start, number = self.text, 0, 0
         while start < len(text):
             end = text.find("\n", start + _CHARACTERS_AT_ONCE) % (len(text) + 1)
             for line in text[start:end].split("\n"):
                 number += 1
-                if line and not line.isspace():
+                if line and (not line.isspace() or (keep_tabs and "\t" in line)):
                     yield number, line
             start = end + 1
 

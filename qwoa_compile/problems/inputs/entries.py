@@ -9,7 +9,7 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.spaces import Integers
 from qwoa_compile.problems.inputs import headings
-from qwoa_compile.problems.inputs.arrays import is_real
+from qwoa_compile.problems.inputs.arrays import is_real, is_sparse
 from qwoa_compile.problems.inputs.labels import is_frame, label_text
 from qwoa_compile.problems.inputs.matrices import has_empty_triangle
 
@@ -28,6 +28,8 @@ class Numbering(NamedTuple):
 
 def entries_of(given: Any, name: str) -> list[Entry]:
     """The entries of a list of rows or objects, a dict keyed by pairs, a dict of neighbours or a DataFrame."""
+    if hasattr(given, "has_edge"):
+        raise InputError(f"{name} is a graph. Give its adjacency matrix, with each direction that should count.")
     if is_frame(given):
         given = given.to_dict("records")
     elif isinstance(given, Mapping) or hasattr(given, "iloc"):
@@ -91,7 +93,7 @@ def numbered(ends: list[Any], name: str, n: Any, names: Sequence[Any] | None, fr
     named = [not is_real(end) for end in ends]
     by_name = any(named) or any(map(is_real, () if names is None else names))
     if labels is None and any(named):
-        if not all(named) and from_zero:
+        if not all(named):
             raise InputError(f"{name} has both named and numbered vertices. Use one kind.")
         labels = list(dict.fromkeys(map(label_text, ends)))
     elif labels is None and n is None and ends and not from_zero and not any(end % 1 for end in ends):
@@ -118,9 +120,13 @@ def holds_entries(given: Any, n: Any = None) -> bool | None:
     if is_frame(given):
         columns = list(map(str, given.columns))
         return bool(headings.names_ends(columns)) and set(columns) != set(map(str, given.index))
-    if isinstance(given, Mapping) or hasattr(given, "iloc"):
+    if is_sparse(given):
+        return False
+    if isinstance(given, Mapping):
+        return not (given and all(_is_whole_row(row, given) for row in given.values()))
+    if hasattr(given, "iloc"):
         return True
-    if isinstance(given, np.ndarray) or hasattr(given, "tocoo") or not hasattr(given, "__len__"):
+    if isinstance(given, np.ndarray) or not hasattr(given, "__len__"):
         return False
     rows = list(given)
     if not isinstance(given, list | tuple) or not rows or any(isinstance(row, Mapping) for row in rows):
@@ -140,3 +146,10 @@ def holds_entries(given: Any, n: Any = None) -> bool | None:
     usual_matrix = (square == square.T).all() or has_empty_triangle((square != 0).astype(float))
     # Tuples are how Python spells entries.
     return False if usual_matrix and not (isinstance(rows[0], tuple) and any(square.diagonal())) else None
+
+
+def _is_whole_row(row: Any, matrix: Mapping[Any, Any]) -> bool:
+    """Whether a value of the dict `matrix` has a number for every key, its own included."""
+    if isinstance(row, Mapping):
+        return {*map(str, row)} == {*map(str, matrix)} and not any(isinstance(cell, Mapping) for cell in row.values())
+    return isinstance(row, list | tuple | np.ndarray) and len(row) == len(matrix) and any(map(is_real, row))

@@ -9,7 +9,7 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_TABLE_ENTRIES, MAX_VARIABLES, check_limit
 from qwoa_compile.problems.inputs import headings
-from qwoa_compile.problems.inputs.arrays import is_real, numbers
+from qwoa_compile.problems.inputs.arrays import floats, is_real, numbers
 from qwoa_compile.problems.inputs.entries import Entry, entries_of, holds_entries, lists_neighbours, numbered, vertex_of
 from qwoa_compile.problems.inputs.fields import Fields, Keys, listed, names_in
 from qwoa_compile.problems.inputs.labels import are_numbers_from_zero, as_names, counting, label_text
@@ -17,7 +17,13 @@ from qwoa_compile.problems.inputs.matrices import Matrix, edges_of, matrix_of
 from qwoa_compile.problems.inputs.pairs import Pairs
 from qwoa_compile.problems.inputs.reading import Reading
 
-GRAPH_KEYS = Keys({"edges": ("links",)}, {"weights": ("vertex_weights", "node_weights")})
+GRAPH_KEYS = Keys(
+    optional={
+        "edges": ("links",),
+        "matrix": ("adjacency", "adjacency_matrix"),
+        "weights": ("vertex_weights", "node_weights"),
+    }
+)
 
 Attributes = Sequence[Mapping[str, Any]]
 """A mapping for each edge, or for each vertex."""
@@ -28,6 +34,8 @@ _NOT_WEIGHTS = (
     *("bipartite", "block", "subset", "group", "community", "cluster", "modularityclass"),
 )
 _PAYLOAD = "payload"
+# Where rustworkx keeps the name of a vertex that it took from networkx.
+_NETWORKX_NAME = "__networkx_node__"
 
 
 @dataclass(frozen=True)
@@ -43,10 +51,10 @@ class Graph:
     parallel_edges: bool = False
     """Whether the data says that an edge listed twice is two edges."""
 
-    def weighted_edges(self, reading: Reading) -> Pairs:
+    def weighted_edges(self, reading: Reading, may_be_infinite: bool = False) -> Pairs:
         if not any(self.edge_attributes):
             return self.edges
-        return replace(self.edges, weights=weights_in(self.edge_attributes, "edge", reading))
+        return replace(self.edges, weights=weights_in(self.edge_attributes, "edge", reading, may_be_infinite))
 
     def weights_of_vertices(self, reading: Reading) -> np.ndarray | None:
         if self.vertex_weights is not None or not any(self.vertex_attributes):
@@ -88,13 +96,13 @@ def _possible_weights(items: Attributes) -> list[str]:
         name
         for name in names
         if headings.plain(name) not in skipped
-        and name not in globe
+        and name not in (*globe, _NETWORKX_NAME)
         and headings.words_of(name)[-1:] not in (["id"], ["osmid"])
         and (headings.plain(name) in headings.WEIGHTS or any(is_real(item.get(name)) for item in items))
     ]
 
 
-def weights_in(items: Attributes, owner: str, reading: Reading) -> np.ndarray | None:
+def weights_in(items: Attributes, owner: str, reading: Reading, may_be_infinite: bool = False) -> np.ndarray | None:
     """The attribute that `weight` names, or that is named weight, or that alone is numeric. None if there is none."""
     chosen, possible = reading.use("weight"), _possible_weights(items)
     if chosen is None:
@@ -118,7 +126,10 @@ def weights_in(items: Attributes, owner: str, reading: Reading) -> np.ndarray | 
             raise InputError(f"The {owner} attribute {chosen:.40} holds {value!r:.40}. Use a number, without quotes.")
     if missing := sum(value is None for value in values):
         reading.note(f"Each {owner} without a weight ({missing:,}) weighs 1.")
-    return numbers([1 if value is None else value for value in values], "edges" if owner == "edge" else chosen, (None,))
+    name = "edges" if owner == "edge" else chosen
+    weights = floats([1 if value is None else value for value in values], name)
+    numbers(np.where((weights == np.inf) & may_be_infinite, 0, weights), name, (None,))
+    return weights
 
 
 def _may_be_labels(items: Attributes) -> bool:
@@ -148,21 +159,22 @@ def of_matrix(matrix: Matrix, reading: Reading) -> Graph:
 
 
 def of_object(graph: Any) -> Graph:
-    return _of_rustworkx(graph) if hasattr(graph, "weighted_edge_list") else of_networkx(graph)
+    return _of_rustworkx(graph) if hasattr(graph, "weighted_edge_list") else _of_networkx(graph)
 
 
-def of_networkx(graph: Any, names: Sequence[str] | None = None) -> Graph:
+def _of_networkx(graph: Any) -> Graph:
     vertices = dict(graph.nodes(data=True))
     entries = [Entry(*edge) for edge in graph.edges(data=True)]
-    return of_parts(vertices, entries, graph.is_directed(), graph.is_multigraph(), names)
+    return of_parts(vertices, entries, graph.is_directed(), graph.is_multigraph())
 
 
 def _of_rustworkx(graph: Any) -> Graph:
     """rustworkx keeps one object of any type on each vertex and edge: a name, a number, a dict or None."""
     payloads = {index: graph[index] for index in graph.node_indices()}
-    labels = [label_text(payload) for payload in payloads.values()]
-    named = len(set(labels)) == len(labels) and all(isinstance(p, str | tuple | int) for p in payloads.values())
-    only_labels = named and are_numbers_from_zero(labels)
+    given = [p.get(_NETWORKX_NAME) if isinstance(p, Mapping) else p for p in payloads.values()]
+    labels = list(map(label_text, given))
+    named = len(set(labels)) == len(labels) and all(isinstance(name, str | tuple | int) for name in given)
+    only_labels = named and given == list(payloads.values()) and are_numbers_from_zero(labels)
     vertices = {index: {} if only_labels else _attributes(payload, _PAYLOAD) for index, payload in payloads.items()}
     entries = [Entry(u, v, _attributes(payload, "weight")) for u, v, payload in graph.weighted_edge_list()]
     return of_parts(vertices, entries, hasattr(graph, "in_degree"), graph.multigraph, labels if named else None)
@@ -209,7 +221,11 @@ def of_entries(
     return Graph(edges, edge_attributes=[entry.attributes for entry in entries])
 
 
-def of_json(fields: Fields, reading: Reading) -> Graph:
+def of_json(fields: Fields, reading: Reading) -> Graph | Matrix:
+    if ("edges" in fields) == ("matrix" in fields):
+        raise InputError('The problem needs the key "edges", or else "matrix". Give one.')
+    if "matrix" in fields:
+        return matrix_of(fields["matrix"], "matrix", reading, names_in(fields))
     names = None if names_in(fields) is None else listed(fields, "names")
     graph = of_entries(fields["edges"], "edges", fields.get("n"), names, from_zero=True)
     if "n" not in fields and graph.edges.names is None:

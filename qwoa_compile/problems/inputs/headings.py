@@ -21,6 +21,12 @@ IDS = (
     "node",
     "point",
 )
+VAGUE_IDS = ("no", "nr", "number", "index", "row", "point")
+THINGS = (
+    *("customer", "client", "site", "sample", "case", "item", "record", "obs", "observation", "subject", "stop"),
+    *("location", "station", "store", "town", "place", "vertex", "key", "serial", "seq", "num", "patient", "student"),
+)
+"""What a column is headed that numbers the rows without saying so."""
 NAMES = ("name", "names", "city", "label")
 CLASSES = ("label", "labels", "class", "cluster", "target", "group", "category", "species")
 TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average")
@@ -44,8 +50,8 @@ _ENDS = (
     *((stem + a, stem + b) for stem in ("node", "vertex", "id", "name", "city") for a, b in ("12", "ab", "uv", "ij")),
     *((a + stem, b + stem) for stem in ("city", "id") for a, b in (("from", "to"), ("origin", "destination"))),
 )
-_LATITUDE = re.compile(r"lats?|latt?itud(?:es?|ine)?|breite(?:ngrad)?")
-_LONGITUDE = re.compile(r"lons?|longs?|lngs?|longt?itud(?:es?|ine)?|l(?:ä|ae)nge(?:ngrad)?")
+_LATITUDE = re.compile(r"lat(?:s|d|dd|deg)?|latt?itud(?:es?|ine)?|breite(?:ngrad)?")
+_LONGITUDE = re.compile(r"(?:long?|lng)(?:s|d|dd|deg)?|longt?itud(?:es?|ine)?|l(?:ä|ae)nge(?:ngrad)?")
 
 
 def plain(heading: str) -> str:

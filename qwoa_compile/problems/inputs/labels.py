@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qwoa_compile.errors import InputError
+from qwoa_compile.problems.inputs.arrays import is_sparse
 
 Labels = Sequence[str] | None
 """None stands for items that are only numbered, from 0."""
@@ -16,6 +17,10 @@ Labels = Sequence[str] | None
 
 def is_frame(values: object) -> bool:
     return hasattr(values, "iloc") and hasattr(values, "columns")
+
+
+def _is_dict(values: object) -> bool:
+    return isinstance(values, Mapping) and not is_sparse(values)  # SciPy has a sparse matrix that is a dict.
 
 
 def label_text(label: object) -> str:
@@ -36,7 +41,7 @@ def are_numbers_from_zero(labels: Sequence[str]) -> bool:
 
 def labels_of(values: Any, axis: int = 0) -> Labels:
     """The labels along one axis of a dict, a dict of dicts or a pandas object. pandas' default index is none."""
-    if isinstance(values, Mapping):
+    if _is_dict(values):
         return labels_of(next(iter(values.values()), None)) if axis else list(map(label_text, values))
     if not hasattr(values, "iloc") or axis >= values.ndim:
         return None
@@ -77,7 +82,7 @@ def places(own: Sequence[str], wanted: Sequence[str], name: str) -> list[int]:
 
 def by_label(values: Any, name: str, *axes: Labels) -> Any:
     """`values` without labels, each of its labelled axes in the order of `axes`."""
-    if not axes or not (isinstance(values, Mapping) or hasattr(values, "iloc")):
+    if not axes or not (_is_dict(values) or hasattr(values, "iloc")):
         return values
     if isinstance(values, Mapping):
         rows = list(values.values())

@@ -106,11 +106,23 @@ def _with_gaps(values: Any, name: str) -> Any:
         return values
     if isinstance(values, np.ma.MaskedArray):
         return values.astype(float).filled(np.nan)
-    if isinstance(values, np.ndarray) and values.dtype.kind in "OU":
+    if isinstance(values, np.ndarray) and values.dtype.kind in "OU" and values.ndim == 2:
         values = values.tolist()
     if isinstance(values, list | tuple) and all(isinstance(row, list | tuple) for row in values):
-        values = [[_gap(cell) if isinstance(cell, str) else cell for cell in row] for row in values]
+        values = _squared([[_gap(cell) if isinstance(cell, str) else cell for cell in row] for row in values])
     return floats(values, name)
+
+
+def _squared(rows: list[list[Any]]) -> list[list[Any]]:
+    """Rows with blanks for a diagonal of words, and for the other half of a triangle that has a diagonal of zeros."""
+    n, lengths = len(rows), list(map(len, rows))
+    if lengths == list(range(1, n + 1)) and all(row[-1] in (0, None) for row in rows):
+        return [row + [None] * (n - len(row)) for row in rows]
+    if lengths == list(range(n, 0, -1)) and all(row[0] in (0, None) for row in rows):
+        return [[None] * (n - len(row)) + row for row in rows]
+    if lengths == [n] * n and n > 1 and all(isinstance(row[i], str) or row[i] != row[i] for i, row in enumerate(rows)):
+        return [[*row[:i], None, *row[i + 1 :]] for i, row in enumerate(rows)]
+    return rows
 
 
 def _gap(cell: str) -> Any:
@@ -155,7 +167,7 @@ def edges_of(matrix: Matrix, reading: Reading) -> Pairs:
     values = matrix.values
     if not is_sparse(values):
         values = mirrored(values, reading)
-        gaps = np.isnan(values) | (values == np.inf)
+        gaps = np.isnan(values) | (values == np.inf) | np.diag(np.isinf(values.diagonal()))
         for row, column in np.argwhere(gaps & ~gaps.T & (values.T != 0))[:1]:
             raise matrix.error(row, column, f"Its mirror image is {values[column, row]:g}. Make the matrix symmetric.")
         if gaps.sum() > gaps.trace():

@@ -2,6 +2,10 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,42 +13,88 @@ from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.limits import MAX_VARIABLES, check_limit
 from qwoa_compile.problems.inputs import headings
+from qwoa_compile.problems.inputs.graphs import Graph
+from qwoa_compile.problems.inputs.matrices import INFINITIES
 from qwoa_compile.problems.inputs.pairs import Pairs
-from qwoa_compile.readers.building import pairs_problem
+from qwoa_compile.problems.registry import kind_of
+from qwoa_compile.readers.building import graph_problem, pairs_problem
+from qwoa_compile.readers.names import quote_tuples
 from qwoa_compile.readers.notation import is_number
-from qwoa_compile.readers.pairs import vertex_indices
+from qwoa_compile.readers.numbers import Numbers, after_titles
+from qwoa_compile.readers.pairs import problem_after_header, vertex_indices
+from qwoa_compile.readers.rows import rows
 from qwoa_compile.readers.sheet import Sheet, read_sheet
 from qwoa_compile.readers.source import LineError, Source
 
-NETWORKX_DATA = re.compile(r"\{(?:'[^{}\n]*)?\}[ \t]*$", re.MULTILINE)
+NETWORKX_DATA = re.compile(r"""\{(?:['"].*)?\}[ \t]*$""", re.MULTILINE)
 DIMOD_VARTYPE = re.compile(r"\A\s*#\s*vartype\s*=\s*(binary|spin)", re.IGNORECASE)
-_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]*)")
+_ATTRIBUTE = re.compile(
+    r"""['"]([^'"]*)['"]: ?(?:(?:np\.\w+|Decimal)\('?)?('[^']*'|"[^"]*"|\[[^\]]*\]|\([^)]*\)|[^,)}']*)"""
+)
+_INNER_DICTIONARY = re.compile(r"(?<=.)\{[^{}]*\}")
 
 
 def read(source: Source) -> Problem:
-    source.text = NETWORKX_DATA.sub(_weight_alone, source.text)
-    return from_sheet(source, read_sheet(source))
+    if _has_size_header(source):
+        return problem_after_header(source, Numbers.of_file(source), _problem(source))
+    found = ((line, NETWORKX_DATA.search(text)) for line, text in source.lines()) if "{" in source.text else ()
+    attributes = {line: _attributes(data[0]) for line, data in found if data}
+    source.text = quote_tuples(NETWORKX_DATA.sub("1", source.text))
+    return from_sheet(source, read_sheet(source, names_a_row=2, all_are_data=bool(attributes)), attributes)
 
 
-def _weight_alone(data: re.Match[str]) -> str:
+def _has_size_header(source: Source) -> bool:
+    """Whether a row `n m` stands above m rows with weights."""
+    _, first, rest = after_titles(rows(source))
+    if first is None or len(first[1]) != 2 or source.options.header is not None:
+        return False
+    widths = Counter(len(cells) for _, cells in rest)
+    return set(widths) == {3} and first[1][1] == str(widths[3])
+
+
+def _attributes(data: str) -> dict[str, float | str]:
     """networkx ends each line with a dictionary, which is searched and never evaluated."""
-    found = _WEIGHT.search(data[0])
-    return found[1] if found else "1"
+    found: dict[str, float | str] = {}
+    while _INNER_DICTIONARY.search(data):
+        data = _INNER_DICTIONARY.sub("None", data)
+    for name, text in _ATTRIBUTE.findall(data):
+        try:
+            found[name] = float(text)
+        except ValueError:
+            found[name] = text.strip("'")
+    return found
 
 
-def from_sheet(source: Source, sheet: Sheet) -> Problem:
+def _problem(source: Source) -> str:
+    if vartype := DIMOD_VARTYPE.match(source.text):
+        return source.options.problem or ("ising" if vartype[1].lower() == "spin" else "qubo")
+    return source.problem("maxcut", "graph", "entries")
+
+
+def from_sheet(source: Source, sheet: Sheet, attributes: Mapping[int, Mapping[str, Any]] | None = None) -> Problem:
+    """`attributes` are those of each line that has any, in place of a column of weights."""
     sheet = _with_headings_settled(source, sheet)
     columns = sheet.chosen_columns(source) or _columns(source, sheet)
     if len(columns) not in (2, 3):
         raise InputError("An edge list needs two columns of vertices, and may have one of weights. Check `columns`.")
     n, ends, names = _vertices(source, sheet, columns[:2])
-    pairs = Pairs(n, ends, sheet.numbers(columns[2:]).ravel() if columns[2:] else None, names)
-    vartype = DIMOD_VARTYPE.match(source.text)
-    if vartype:
-        problem = source.options.problem or ("ising" if vartype[1].lower() == "spin" else "qubo")
-    else:
-        problem = source.problem("maxcut", "graph", "entries")
+    problem = _problem(source)
+    weights = _weights(sheet, columns[2], may_be_infinite=problem == "tsp") if columns[2:] else None
+    pairs = Pairs(n, ends, weights, names)
+    if attributes:
+        weighed = zip(sheet.lines.tolist(), pairs.weights_or_ones().tolist(), strict=True)
+        graph = Graph(pairs, edge_attributes=[attributes.get(line, {"weight": weight}) for line, weight in weighed])
+        if kind_of(problem).from_graph:
+            return graph_problem(source, graph, problem)
+        pairs = graph.weighted_edges(source)
     return pairs_problem(source, pairs, problem)
+
+
+def _weights(sheet: Sheet, column: int, may_be_infinite: bool) -> np.ndarray:
+    def parse(line: int, cell: str) -> float:
+        return np.inf if may_be_infinite and cell.lower() in INFINITIES else sheet.parse(line, cell)
+
+    return replace(sheet, parse=parse).numbers([column]).ravel()
 
 
 def _with_headings_settled(source: Source, sheet: Sheet) -> Sheet:
@@ -72,20 +122,56 @@ def _columns(source: Source, sheet: Sheet) -> list[int]:
         if sheet.width > 3:
             raise InputError(f"The rows have {sheet.width} cells. Pick vertices and weights, as in `columns='1,2,3'`.")
         return list(range(sheet.width))
-    indexed = sheet.width > 2 and headings.is_id(sheet.headings[0]) and not headings.is_id(sheet.headings[1])
-    indexed = indexed and (sheet.width > 3 or sheet.heading(2) not in headings.WEIGHTS)
-    ends = headings.names_ends(sheet.headings) or list(range(indexed, min(indexed + 2, sheet.width)))
+    ends = headings.names_ends(sheet.headings) or _first_two(sheet, sheet.headings)
     others = [column for column in range(sheet.width) if column not in ends]
-    weights = [column for column in others if sheet.heading(column) in headings.WEIGHT]
-    weights = weights or [c for c in others if sheet.numeric[c] and not headings.is_id(sheet.headings[c])]
-    if len(weights) > 1:
-        choices = " and ".join(map(sheet.label, weights[:4]))
-        raise InputError(f"Columns {choices} could each be the weight. Pick two vertices and a weight with `columns`.")
-    if weights and sheet.heading(weights[0]) not in headings.WEIGHT:
-        source.note(f"Column {sheet.label(weights[0])} is read as the weight. `columns` changes that.")
+    weights = _weight_columns(source, sheet, others)
     if unused := [sheet.label(column) for column in others if column not in weights]:
         source.note(f"Columns left out: {', '.join(unused):.200}. `columns` changes that.")
     return ends + weights
+
+
+def _first_two(sheet: Sheet, top: list[str]) -> list[int]:
+    """The first two columns, or the two after an index."""
+    indexed = sheet.width > 2 and headings.is_id(top[0]) and not headings.is_id(top[1])
+    if not indexed or len(np.unique(sheet.codes[:, 0])) < len(sheet.codes):
+        return list(range(min(2, sheet.width)))
+    if sheet.width == 3 and sheet.heading(2) in headings.WEIGHTS:
+        return [0, 1]
+    if sheet.width == 3 and sheet.heading(0) and sheet.numeric[2] and sheet.numeric[0] == sheet.numeric[1]:
+        raise InputError(
+            f"Column {sheet.label(0)} may be a vertex (`columns='1,2,3'`) or number the edges (`columns='2,3'`). "
+            "Say which."
+        )
+    return [0, 1] if sheet.numeric[1] != sheet.numeric[2] else [1, 2]
+
+
+def _weight_columns(source: Source, sheet: Sheet, others: list[int]) -> list[int]:
+    """The column that `weight` names, or that is headed weight, or that alone is numeric, if there is one."""
+    top = sheet.headings or []
+    if (asked := source.use("weight")) is not None:
+        chosen = [column for column in others if top[column].casefold() == asked.casefold()]
+        if not chosen and asked != "none":
+            raise InputError(
+                f"No column is headed {asked!r:.40}. Use {', '.join([*(top[c] for c in others), 'none'])}."
+            )
+        return chosen[:1]
+    if named := [column for column in others if sheet.heading(column) in headings.WEIGHT]:
+        weights = named
+    else:
+        for column in others:
+            if not sheet.numeric[column]:
+                sheet.refuse_units(column)
+        weights = [
+            column
+            for column in others
+            if (sheet.numeric[column] and not sheet.holds_ids(column)) or sheet.heading(column) in headings.WEIGHTS
+        ]
+    if len(weights) > 1:
+        choices = " or ".join(f"`weight={top[column]!r}`" for column in weights[:8])
+        raise InputError(f"Several columns could be the weight. Say {choices}, or pick three with `columns`.")
+    if weights and not named:
+        source.note(f"Column {sheet.label(weights[0])} is read as the weight. `columns` changes that.")
+    return weights
 
 
 def _vertices(source: Source, sheet: Sheet, columns: list[int]) -> tuple[int, np.ndarray, list[str] | None]:

@@ -2,14 +2,16 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem, Program
 from qwoa_compile.ir.storage import FORMAT, program_from_json
 from qwoa_compile.problems.inputs.arrays import numbers
+from qwoa_compile.problems.inputs.entries import holds_entries
 from qwoa_compile.problems.inputs.fields import COMMON_KEYS, Fields, fields_of, listed, word
 from qwoa_compile.problems.registry import PROBLEMS, kind_of, problem_name
-from qwoa_compile.readers.json_text import line_of, parse_json
+from qwoa_compile.readers.json_text import line_of, parse_json, refuse_gaps
 from qwoa_compile.readers.sense import with_sense
 from qwoa_compile.readers.source import LineError, Source
 
@@ -18,9 +20,12 @@ _PATH = re.compile(r"`?[^\s\[`]+(?:\[[\d, ]+\]|\.[^\s\[]+)*")
 
 def read(source: Source) -> Problem | Program:
     document = parse_json(source)
+    if isinstance(document, list) and source.options.problem:
+        document = _of_bare_list(document, source.options.problem)
     if not isinstance(document, dict):
         raise InputError('The JSON is not an object. Start it like {"problem": "maxcut", …}; see `qwoa example`.')
     if document.get("format") == FORMAT or "format_version" in document:
+        refuse_gaps(source)
         return program_from_json(document)
     if document.get("type") == "BinaryQuadraticModel":
         document = _of_dimod(document)
@@ -65,6 +70,18 @@ def _with_penalty(problem: Problem, values: list[float]) -> Problem:
     objective = problem.objective
     weights = tuple(replace(w, default=v) for w, v in zip(objective.weights, objective.penalty(values), strict=True))
     return replace(problem, objective=replace(objective, weights=weights))
+
+
+def _of_bare_list(rows: list[Any], problem: str) -> Any:
+    """A matrix, edges or points with no object around them."""
+    kind = kind_of(problem)
+    if kind.from_points and (
+        not kind.from_matrix or all(isinstance(row, list) and len(row) == 2 != len(rows) for row in rows)
+    ):
+        return {"points": rows}
+    if not kind.keys.name_of("matrix"):
+        return rows
+    return {"edges" if holds_entries(rows) else "matrix": rows}
 
 
 def _of_dimod(document: Fields) -> Fields:

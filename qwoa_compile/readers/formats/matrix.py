@@ -1,4 +1,4 @@
-"""A matrix as a table, with or without labels along its top and its side."""
+"""A matrix as a table, with or without labels along its top and its side, and perhaps with gaps."""
 
 from dataclasses import replace
 
@@ -6,69 +6,106 @@ import numpy as np
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.problems.inputs.matrices import Matrix
-from qwoa_compile.readers.building import matrix_problem
-from qwoa_compile.readers.sheet import Sheet, read_sheet
-from qwoa_compile.readers.source import Source
-
-_NO_DISTANCE = ("", "-", "–", "x", "inf", "∞", "na", "nan")
+from qwoa_compile.problems.inputs import headings
+from qwoa_compile.problems.inputs.matrices import INFINITIES, Matrix, column_order
+from qwoa_compile.problems.kind import ProblemKind
+from qwoa_compile.problems.registry import kind_of
+from qwoa_compile.readers.building import matrices_wanted, matrix_problem, no_problem_for_matrix
+from qwoa_compile.readers.layouts import Layout, find_layout, names_on_diagonal, no_layout
+from qwoa_compile.readers.notation import decimal_mark, number_parser
+from qwoa_compile.readers.source import LineError, Source
 
 
 def read(source: Source) -> Problem:
-    return from_sheet(source, read_sheet(source))
+    if (problem := source.options.problem) is None:
+        raise no_problem_for_matrix()
+    if (layout := find_layout(source, kind_of(problem))) is None:
+        raise no_layout(source, matrices_wanted(problem))
+    return from_layout(source, layout, values_of(source, layout), problem)
 
 
-def from_sheet(source: Source, sheet: Sheet) -> Problem:
-    if sheet.headings is None and source.options.header is None and _starts_with_numbered_headings(sheet):
-        sheet = sheet.under_headings(source)
-    side = has_side_labels(sheet)
-    names = sheet.texts(0) if side else sheet.headings
-    columns = list(range(side, sheet.width))
-    if side and sheet.headings and names is not None and sheet.headings[1:] != names:
-        if sorted(sheet.headings[1:]) == sorted(names) and len(set(names)) == len(names):
-            columns = [sheet.headings.index(name, 1) for name in names]
-            source.note("The columns are put in the order of the rows, by their labels.")
-        else:
-            source.note("The labels along the top and the side differ. Row i and column i are taken to match.")
-    if not columns:
-        raise InputError("No column holds numbers. Check the separator and `format`.")
-    if source.options.problem in ("tsp", "maxcut", "mis") and len(columns) == len(sheet.codes):
-        sheet = _with_zero_for_a_blank_diagonal(sheet, columns)
-    return matrix_problem(source, Matrix(sheet.numbers(columns), names), source.options.problem)
+def values_of(source: Source, layout: Layout) -> np.ndarray:
+    """The body's numbers, with NaN for a blank or a marker, and infinity as written."""
+    body = layout.body
+    used, first, which = np.unique(body.codes, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    cells = list(zip(body.lines[first[order] // layout.n].tolist(), body.words(used[order]), strict=True))
+    parse = number_parser(decimal_mark(source, ((line, [text]) for line, text in cells)))
+    values, is_gap = np.empty(len(used)), layout.markers().ravel()[first[order]].tolist()
+    values[order] = [_gap(text) if gap else parse(line, text) for (line, text), gap in zip(cells, is_gap, strict=True)]
+    for row, column in np.argwhere(layout.faults())[:1]:
+        parse(body.lines[row], body.texts[body.codes[row, column]])  # The word may also be a marker on the diagonal.
+    return values[which].reshape(body.codes.shape)
 
 
-def has_side_labels(sheet: Sheet) -> bool:
-    if sheet.headings is None:
-        return not sheet.numeric[0] and sheet.width > 1
-    return not sheet.numeric[0] or not sheet.headings[0] or sheet.headings[1:] == sheet.texts(0)
+def _gap(text: str) -> float:
+    return (-np.inf if text[0] == "-" else np.inf) if text.lower().lstrip("-") in INFINITIES else np.nan
 
 
-def is_square(sheet: Sheet) -> bool:
-    if sheet.headings is None and _starts_with_numbered_headings(sheet):
-        return True
-    return sheet.width - has_side_labels(sheet) == len(sheet.codes)
+def from_layout(source: Source, layout: Layout, values: np.ndarray, problem: str) -> Problem:
+    kind = kind_of(problem)
+    if layout.side and headings.plain(layout.side[-1]) in headings.TOTALS:
+        raise LineError(layout.body.lines[-1], "The last row looks like a summary of the others. Remove it.")
+    for line in layout.titles:
+        source.note(f"Line {line} is skipped as a title.")
+    if layout.heading_line is not None and source.options.header is None:
+        source.note(f"Line {layout.heading_line} is read as headings. `header=False` changes that.")
+    if layout.top is None and source.options.header is None and _may_be_labelled(values):
+        source.note("The first row and column are read as part of the matrix. `header=True` makes them labels.")
+    if lacks_diagonal(layout, values, kind):
+        source.note(f"The triangle has no diagonal, so its {layout.n} rows make a matrix of {layout.n + 1}.")
+        layout, values = _with_diagonal(layout, values)
+    elif kind.uses_diagonal and layout.has_margin and _is_bare_triangle(layout) and layout.diagonal.any():
+        raise LineError(
+            layout.body.lines[0],
+            "The empty first row or column may be a margin, or come from a blank diagonal. Remove it, or write 0 on "
+            "the diagonal.",
+        )
+    columns = column_order(values, layout.side, layout.top, source) if kind.matrices == 1 else list(range(layout.n))
+
+    def fault(row: int, column: int, advice: str) -> InputError:
+        text = layout.body.texts[layout.body.codes[row, columns[column]]]
+        return LineError(
+            layout.body.lines[row], f"Entry {columns[column] + 1} of the row is {text or 'missing'}. {advice}"
+        )
+
+    names = layout.side or layout.top or names_on_diagonal(layout)
+    return matrix_problem(source, Matrix(values[:, columns], names, fault=fault), problem)
 
 
-def _starts_with_numbered_headings(sheet: Sheet) -> bool:
-    top = sheet.row(0)
-    if sheet.width > 1 and top[1:] == sheet.texts(0)[1:] and not top[0].lstrip("-")[:1].isdecimal():
-        return True
-    if not has_numbered_top_row(sheet):
-        return False
-    # Four rows of three may be edges, unless the three below have a matrix's empty diagonal.
-    return sheet.width > 3 or not any(sheet.cells[code].strip("0.,") for code in sheet.codes[1:].diagonal())
+def _may_be_labelled(values: np.ndarray) -> bool:
+    square = values.shape[0] == values.shape[1] > 2
+    return bool(square and np.isnan(values[0, 0]) and (values[0, 1:] == values[1:, 0]).all())
 
 
-def has_numbered_top_row(sheet: Sheet) -> bool:
-    """Whether the first row counts the columns, as pandas writes them, above a square."""
-    counts = any(sheet.row(0) == [str(column + first) for column in range(sheet.width)] for first in (0, 1))
-    return counts and len(sheet.codes) == sheet.width + 1 > 3
+def _is_bare_triangle(layout: Layout) -> bool:
+    return not layout.top and not layout.side and layout.empty_triangle() is not None
 
 
-def _with_zero_for_a_blank_diagonal(sheet: Sheet, columns: list[int]) -> Sheet:
-    diagonal = np.arange(len(columns)), columns
-    if not all(sheet.cells[code].lower() in _NO_DISTANCE for code in sheet.codes[diagonal]):
-        return sheet
-    codes = sheet.codes.copy()
-    codes[diagonal] = len(sheet.cells)
-    return replace(sheet, cells=[*sheet.cells, "0"], codes=codes)
+def lacks_diagonal(layout: Layout, values: np.ndarray, kind: ProblemKind) -> bool:
+    """Whether a triangle starts beside the diagonal: its labels say so, or its longest line holds no placeholder."""
+    if layout.top and layout.side:
+        shifted = layout.top[1:] == layout.side[:-1] or layout.top[:-1] == layout.side[1:]
+        return shifted and layout.top != layout.side and layout.empty_triangle() is not None and _holds_data(values)
+    return not kind.uses_diagonal and _is_bare_triangle(layout) and _holds_data(values)
+
+
+def _holds_data(values: np.ndarray) -> bool:
+    """Whether the diagonal is more than zeros, gaps, or one number larger than all the others."""
+    diagonal = np.nan_to_num(values.diagonal(), posinf=0, neginf=0)
+    others = np.nan_to_num(values[~np.eye(len(values), dtype=bool)], posinf=0)
+    return bool(diagonal.any() and not (diagonal.min() == diagonal.max() > 10 * others.max()))
+
+
+def _with_diagonal(layout: Layout, values: np.ndarray) -> tuple[Layout, np.ndarray]:
+    empty = layout.empty_triangle()
+    is_lower = empty is not None and bool(empty[0, -1])
+    first, last = (1, 0), (0, 1)
+    padding = (first, last) if is_lower else (last, first)
+    names = None
+    if layout.top and layout.side:
+        before, after = (layout.top, layout.side) if is_lower else (layout.side, layout.top)
+        names = [*before, after[-1]]
+    body = layout.body
+    body = replace(body, codes=np.pad(body.codes, padding), lines=np.pad(body.lines, padding[0], "edge"))
+    return replace(layout, body=body, top=names, side=names), np.pad(values, padding, constant_values=np.nan)

@@ -1,5 +1,7 @@
 """A small file of each format, with one solution and its value worked out from the format's definition."""
 
+import re
+from ast import literal_eval
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -72,3 +74,15 @@ SAMPLES = {
     "points": Sample("id,x,y,kind\n1,0,0.5,a\n2,2,0.5,a\n3,9,9,b\n4,9,13,b\n", "kmeans", [0, 0, 1, 1], 2 + 8, {"k": 2}),
     "matrix": Sample(",a,b,c\na,0,1.5,2\nb,4,0,8\nc,16,32,0\n", "tsp", [0, 1, 2], 1.5 + 8 + 16, {"problem": "tsp"}),
 }
+
+
+def best(problem):
+    """The best objective of a valid solution, by brute force."""
+    solutions = problem.space.solutions(np.arange(problem.space.size))
+    found = np.array(values(problem))[problem.objective.valid(solutions)]
+    return found.max() if problem.objective.sense == "max" else found.min()
+
+
+def advice_in(error):
+    """Each keyword and value that a refusal suggests, as in `header=True`."""
+    return [{name: literal_eval(value)} for name, value in re.findall(r"`(\w+)=([^`]+)`", str(error))]

@@ -18,7 +18,7 @@ from tests.compile.readers.samples import SAMPLES
     [
         ("json", '"edges"', '"egdes"', 2, "Did you mean edges"),
         ("json", "[1, 2, 2]", "[1, 4, 2]", 3, "vertex 4"),
-        ("json", "2]]", "NaN]]", 3, "NaN"),
+        ("json", "2]]", "NaN]]", 3, "nan"),
         ("json", "2]]", "1e999]]", 3, "inf"),
         ("json", "2]]", '"2"]]', 3, "without quotes"),
         ("json", "]]}", "]", 4, "cut short"),

@@ -80,7 +80,6 @@ def test_vertices_and_what_was_assumed(read, text, options, names, note):
         ("0,1\n0.5,2.5\n1.5,3.5\n", {"k": 2}, "`header=True`"),
         ("0,1,2\n5,2,1\n2,4,3\n0,3,4\n", {"problem": "qubo"}, "`header=True`"),
         ("land,2019,2020\na,5,2\nb,1,3\n", {"k": 2}, "`header=True`"),
-        ("from,to,km\na,b,1\nb,c,2\na,c,4\na,d,4\n", {"problem": "tsp"}, "`columns"),
         ("2 3\n9 100\n9 200\n1 2 3\n1 4 16\n2 8 32\n", {}, "`format='orlib-cap'` or `format='holmberg'`"),
     ],
 )
