@@ -330,7 +330,7 @@ def no_layout(source: Source, wanted: str) -> InputError:
     _, _, widths, lines = coded(source, rows(source))
     usual = int(np.bincount(widths).argmax())
     odd = np.flatnonzero(widths[1:] != usual) + 1
-    if len(odd) == 1:
+    if len(odd) == 1 and usual > 1:
         return LineError(
             lines[odd[0]], f"The row has {widths[odd[0]]} cells, and others have {usual}. Make them match."
         )

@@ -94,13 +94,13 @@ def _is_small_matrix(source: Source, layout: Layout, values: np.ndarray, kind: P
         if uniform and diagonal.any() and not layout.side and _may_be_roads(values):
             raise InputError(f"The table may be a 3 × 3 matrix or three roads. {either}")
         return bool(uniform)
-    if layout.side:
-        return True
     if kind.from_graph:
         symmetric = np.array_equal(values, values.T, equal_nan=True)
         if diagonal.any():
             return bool(uniform and symmetric and layout.n == _WIDEST_LIST)
         return symmetric or has_empty_triangle(values)
+    if layout.side:
+        return True
     if layout.top and counts(layout.top) and diagonal.any() and source.options.header is None:
         raise InputError("The table may be a matrix under headings, or entries. Say `header=True` or `format='edges'`.")
     ends = values[:, :2]

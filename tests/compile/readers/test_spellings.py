@@ -114,7 +114,7 @@ def test_a_matrix(read, seed):
         rows = [[label, *row] for label, row in zip(labels, rows, strict=True)]
     if (side and labels[0].isdecimal()) or pick(rng, [False, False, True]):
         rows = [[pick(rng, ["", "km"])] * side + labels, *rows]
-    rows = [["Distances in May"]] * pick(rng, [0, 0, 0, 1]) + rows
+    rows = [["Distances between our sites, as of 3 May"]] * pick(rng, [0, 0, 0, 1]) + rows
     expected = objective_of(problem, matrix)
     same_or_refused(read, table(rows, separator), {"problem": problem}, lambda p: np.array_equal(scores(p), expected))
 
