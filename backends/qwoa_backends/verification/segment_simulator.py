@@ -1,6 +1,7 @@
 """Running segments of a routed circuit on sparse states, which are written on the wires before placement."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate, groupby
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from qwoa_backends.circuit.placed import Placed, Segment
 from qwoa_backends.compiler.rebase import transcribe
 from qwoa_backends.compiler.tket.stretches import steps_of
-from qwoa_backends.verification.gate_arrays import gate_arrays
+from qwoa_backends.verification.gate_arrays import GateArrays, gate_arrays
 from qwoa_backends.verification.sparse import Kets, evolve
 from qwoa_compile.gates.elements.block import Block
 from qwoa_compile.gates.elements.encoding import Encoding
@@ -25,6 +26,14 @@ class SegmentSimulator:
         self._starts = [0, *accumulate(len(segment.ops) for segment in self.segments)]
         self._layouts = [placed.start, *(segment.layout for segment in self.segments)]
         self._columns: dict[int, np.ndarray] = {}
+
+    @cached_property
+    def played(self) -> GateArrays:
+        """`gates` without those that the native circuit leaves out, for which `ends_fault` answers."""
+        if not any(segment.omitted or segment.deferred for segment in self.segments):
+            return self.gates
+        kept = (segment._replace(ops=segment.played) for segment in self.segments)
+        return gate_arrays((gate for segment in kept for gate in transcribe([segment])), self.index)
 
     def unoptimised(self) -> "SegmentSimulator":
         """The same steps in their blocks' own gates, on the same columns, and with no qubit moved."""
@@ -51,11 +60,18 @@ class SegmentSimulator:
             start, end = run[0], run[-1] + 1
             bits = np.empty_like(states.bits)
             bits[:, self._places(start)] = states.bits
+            self._apply(self.segments[start - 1].frame[::-1] if start else (), bits)
             after = evolve(states._replace(bits=bits), self.gates.part(self._starts[start], self._starts[end]), room)
             if after is None:
                 return None
+            self._apply(self.segments[end - 1].frame, after.bits)
             states = after._replace(bits=after.bits[:, self._places(end)])
         return states
+
+    def _apply(self, frame: Sequence[tuple[int, int]], bits: np.ndarray) -> None:
+        """Changes `bits` by the CX gates of a segment's frame, between parities on the wires and variables."""
+        for control, target in frame:
+            bits[:, self.index[target]] ^= bits[:, self.index[control]]
 
     def _places(self, boundary: int) -> np.ndarray:
         layout = self._layouts[boundary]

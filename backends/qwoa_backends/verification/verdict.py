@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.validation import faults
+from qwoa_backends.verification.ends import ends_fault
 from qwoa_backends.verification.gate_arrays import gate_arrays
 from qwoa_backends.verification.result import TOLERANCE, Verification, failure
 from qwoa_backends.verification.routed import check_routed, edits_of
@@ -48,6 +49,8 @@ def verify(
     progress("Verifying", 0, 1)
     if circuit.program is not None and circuit.registers != _registers_at_end(circuit):
         found = failure("registers", "The registers are not where the circuit leaves the variables.")
+    elif fault := ends_fault(circuit.placed):
+        found = failure("gate by gate", fault)
     elif written is None:
         found = _check_compiled(circuit, by_blocks, seed, progress)
     else:
@@ -67,7 +70,7 @@ def _check_compiled(circuit: CompiledCircuit, by_blocks: bool, seed: int, progre
         return failure("legality", f"On {circuit.target.name}, {fault}.")
     simulator, native = SegmentSimulator(circuit.placed, circuit.qubits), circuit.gates
     error, place = translation_error(
-        simulator.gates, gate_arrays(native, simulator.index), len(simulator.index), circuit.target.native.has_z
+        simulator.played, gate_arrays(native, simulator.index), len(simulator.index), circuit.target.native.has_z
     )
     if error > TOLERANCE:
         where = f"at or before gate {place}" if place < len(native) else "in its last one-qubit gates"

@@ -122,7 +122,7 @@ def _departure(listing: Listing, circuit: CompiledCircuit, simulator: SegmentSim
         return 0.0, "in the qubits it uses"
     order = _in_order_of(listing.gates, circuit.gates)
     native = gate_arrays((listing.gates[place] for place in order), simulator.index)
-    error, place = translation_error(simulator.gates, native, len(simulator.index), circuit.target.native.has_z)
+    error, place = translation_error(simulator.played, native, len(simulator.index), circuit.target.native.has_z)
     if error <= TOLERANCE:
         return error, None
     if (changed := _only_change(listing.gates, circuit.gates)) is not None:
@@ -171,6 +171,8 @@ def _by_its_state(
     """The file on its own merits. Unless they are `stated`, `homes` are only where the compiled circuit ends."""
     index = {label: place for place, label in enumerate(sorted(listing.measured))}
     advice = "Give the options and `seed` that wrote it, with the same release, or compile it again."
+    if circuit.decoded_cx:
+        return undecided("gate by gate", f"With `decode_cx=True` its state is not the program's. {advice}")
     if len(index) < sum(map(len, homes)):
         return failure("registers", f"It has {len(index)} qubits, too few for this program and `encoding`.")
     if (state := dense.final_state(gate_arrays(listing.gates, index), len(index))) is None:
