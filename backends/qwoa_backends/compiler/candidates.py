@@ -46,7 +46,8 @@ def candidates(job: Job, target: Target, level: int, seed: int, progress: Progre
     """The circuits worth rebasing, the longest search first. Writing one out is slow, so plain losers are dropped."""
     native_zz = target.has_zz and target.edges is None
     goal: Goal = "depth" if job.options.optimize == "depth" else "gates"
-    searches = [Settings(native_zz, goal, effort, seed, job.stays_encoded) for effort in efforts(level)]
+    keeps_t_gates = job.options.optimize == "t"
+    searches = [Settings(native_zz, goal, effort, seed, job.stays_encoded, keeps_t_gates) for effort in efforts(level)]
     search = _Search(job, literal(job.steps, native_zz), searches, progress)
     found = list(search.all_to_all(target) if target.edges is None else search.routed(target, seed))
     lowest = min(candidate.cost for candidate in found)

@@ -49,9 +49,11 @@ def compile_program(
     Returns:
         The native circuit, with the qubits on which each variable ends.
     """
-    circuit, options = to_cirq(program, options), options or CircuitOptions()
+    device = load_target(target)
+    options = within_target(require_program(program), options or CircuitOptions(), device)
+    circuit = to_cirq(program, options)
     return compile_circuit(
-        circuit, target, options, program=program, level=level, optimizer=optimizer, seed=seed, progress=progress
+        circuit, device, options, program=program, level=level, optimizer=optimizer, seed=seed, progress=progress
     )
 
 
@@ -96,14 +98,31 @@ def compile_circuit(
     efforts(level)  # Refuses a bad level, whichever optimizer runs.
     device, job = load_target(target), read_circuit(circuit, program and require_program(program), options)
     _check_fits(job, device)
+    if job.options.gate_times:
+        device = device.with_gate_times(*job.options.gate_times)
     tket_pass = None if isinstance(optimizer, str) else optimizer
     if optimizer is not None:
-        job = replace(job, options=replace(job.options, optimizer="pytket" if tket_pass else optimizer))
+        job = replace(
+            job, options=replace(job.options, optimizer=optimizer if isinstance(optimizer, str) else "pytket")
+        )
     if not cirq.is_parameterized(job.source.circuit):
         return require_legal(_best(job, device, level, tket_pass, seed, progress))
     if job.options.optimizer == "pytket":
         raise InputError("pytket's optimisation needs numbers. Give the symbols values, or use `optimizer='qwoa'`.")
     return ParametricCircuit(job, _best(with_trial_angles(job), device, level, None, seed, progress), level)
+
+
+def within_target(program: Program, options: CircuitOptions, target: Target) -> CircuitOptions:
+    """`options`, with no more ancillas than the target has room for. If none will do, `_check_fits` says so."""
+    lowered = lower(program, options)
+    if target.fits(lowered.qubits):
+        return options
+    try:
+        narrowed = replace(options, ancillas=len(target.qubits or ()) - lowered.register_qubits)
+        lower(program, narrowed)
+    except InputError:
+        return replace(options, ancillas=None, optimize="gates" if options.optimize == "t" else options.optimize)
+    return narrowed
 
 
 def _check_fits(job: Job, target: Target) -> None:
@@ -112,7 +131,8 @@ def _check_fits(job: Job, target: Target) -> None:
         return
     needs, advice = f"{job.width} qubits", "Use a larger target or a smaller instance."
     if job.program is not None and job.stays_encoded:
-        binary, one_hot = (lower(job.program, replace(job.options, encoding=e)).qubits for e in ("binary", "one-hot"))
+        unlimited = replace(job.options, ancillas=None)
+        binary, one_hot = (lower(job.program, replace(unlimited, encoding=e)).qubits for e in ("binary", "one-hot"))
         needs = f"{binary} qubits in binary and {one_hot} in one-hot"
         advice = "Use `encoding='binary'`." if target.fits(binary) else advice
     raise InputError(f"The circuit needs {needs}, and {target.name} has {len(target.qubits or ())} usable. {advice}")

@@ -31,7 +31,8 @@ def optimised(
 
 def cleaned(steps: Sequence[Step], syntheses: Mapping[Block, Synthesis], settings: Settings) -> dict[Block, Synthesis]:
     """Each block after our own clean-up, and after pytket's where that is better. The most used blocks go first."""
-    tket, better, native_zz = TketCleaner(_TKET_BUDGET * settings.effort), {}, settings.native_zz
+    tket = TketCleaner(0 if settings.keeps_t_gates else _TKET_BUDGET * settings.effort)
+    better, native_zz = {}, settings.native_zz
     for block, _ in Counter(step.block for step in steps).most_common():
         ours = Synthesis(cancel(syntheses[block].ops, native_zz))
         ops, ends = tket.clean(ours.ops, block.width)

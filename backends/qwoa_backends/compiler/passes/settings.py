@@ -25,3 +25,5 @@ class Settings:
     seed: int
     stays_encoded: bool
     """Whether a block need only be right on encoded solutions. If not, its whole unitary must be kept."""
+    keeps_t_gates: bool = False
+    """Whether to do without pytket's clean-up, which merges T gates into arbitrary rotations."""

@@ -107,7 +107,7 @@ def _each_segment(circuit: Placed, tket_pass: passes.BasePass, report: Callable[
     known: dict[tuple[Op, ...], Segment] = {}
     moved = {label: label for label in _labels(circuit)}
     segments = []
-    for done, (step, ops, layout) in enumerate(circuit.segments):
+    for done, (step, ops, layout, *_) in enumerate(circuit.segments):
         report(done, len(circuit.segments))
         labels = list(dict.fromkeys(qubit for op in ops for qubit in op.qubits))
         local = {label: wire for wire, label in enumerate(labels)}

@@ -56,7 +56,7 @@ def is_merged(circuit: Placed) -> bool:
 
 def steps_of(circuit: Placed) -> Iterator[Step]:
     """The steps that `circuit` was made from, merged or not."""
-    for step, _, _ in circuit.segments:
+    for step, *_ in circuit.segments:
         yield from step.block.steps if isinstance(step.block, Merged) else (step,)
 
 
@@ -78,7 +78,7 @@ def with_numbers(circuit: Placed, widest: int | None = None) -> Placed:
 def in_short_stretches(circuit: Placed) -> tuple[Placed, list[int]]:
     """`circuit`, which must move no qubit, with a segment for each stretch, and the segment that each was cut from."""
     stretches, origins = [], []
-    for origin, (step, ops, layout) in enumerate(circuit.segments):
+    for origin, (step, ops, layout, *_) in enumerate(circuit.segments):
         for run in _runs(ops):
             stretches.append(Segment(step, run, layout))
             origins.append(origin)
