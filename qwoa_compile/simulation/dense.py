@@ -1,6 +1,7 @@
 """The engine for small spaces: the walk in the eigenbasis of the mixing graph."""
 
-from functools import cache
+from collections.abc import Sequence
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,38 +10,42 @@ from qwoa_compile._blas import one_blas_thread
 from qwoa_compile.ir.spaces import Space
 
 
+class Axis(NamedTuple):
+    """One graph of a Cartesian product, and so one axis of the state as an array."""
+
+    space: Space
+    time_scale: float = 1.0
+
+
 class _Spectrum(NamedTuple):
     values: np.ndarray
     vectors: np.ndarray
 
 
-@cache
+@lru_cache(maxsize=64)
 @one_blas_thread()
-def _spectrum(space: Space | None) -> _Spectrum:
+def _spectrum(space: Space) -> _Spectrum:
     """The mixing graph's eigenvalues, which are integers, and its eigenvectors."""
-    if space is None or space.size == 1:
-        return _Spectrum(np.zeros(1), np.ones((1, 1)))
     solutions = space.solutions(np.arange(space.size))
-    values, vectors = np.linalg.eigh(space.are_neighbours(solutions[:, None], solutions[None]).astype(float))
+    values, vectors = np.linalg.eigh([space.are_neighbours(row, solutions).astype(float) for row in solutions])
     return _Spectrum(values.round(), vectors)
 
 
 class DenseEngine:
-    """The `Engine` for one small space, or for the Cartesian product of two, whose state is handled as a matrix."""
+    """The `Engine` for a Cartesian product of small graphs. It walks any number of states that lie end to end."""
 
     shift = 0.0
 
-    def __init__(self, rows: Space, columns: Space | None = None) -> None:
-        first, second = _spectrum(rows), _spectrum(columns)
-        self._rows = first.vectors
-        self._columns = np.kron(second.vectors, np.eye(2))  # Real and imaginary parts alternate along a row.
-        self._levels, self._level = np.unique(np.add.outer(first.values, second.values).ravel(), return_inverse=True)
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        self._bases = [_spectrum(axis.space).vectors for axis in axes]
+        sums = reduce(np.add.outer, (scale * _spectrum(space).values for space, scale in axes), np.zeros(1))
+        self._levels, self._level = np.unique(sums.ravel(), return_inverse=True)
 
     def phase(self, state: np.ndarray, values: np.ndarray, angle: float) -> None:
         state *= np.exp(-1j * angle * values)
 
     def walk(self, state: np.ndarray, t: float) -> None:
-        state[:] = self._from_modes(self._modes(state), t)
+        self._from_modes(self._modes(state), t, state)
 
     def unphase(
         self, state: np.ndarray, costate: np.ndarray, values: np.ndarray, angle: float, pull: np.ndarray
@@ -54,16 +59,24 @@ class DenseEngine:
 
     def unwalk(self, state: np.ndarray, costate: np.ndarray, t: float) -> float:
         modes, comodes = self._modes(state), self._modes(costate)
-        state[:], costate[:] = self._from_modes(modes, -t), self._from_modes(comodes, -t)
-        return float((comodes.conj() * modes).imag @ self._levels[self._level])
+        self._from_modes(modes, -t, state)
+        self._from_modes(comodes, -t, costate)
+        return float(
+            (comodes[:, 0] * modes[:, 1] - comodes[:, 1] * modes[:, 0]).sum(axis=0) @ self._levels[self._level]
+        )
 
     def _modes(self, state: np.ndarray) -> np.ndarray:
-        return _sandwich(self._rows.T, state, self._columns)
+        """Entry [state, real or imaginary, mode]. Each product takes the first axis, and leaves it last."""
+        parts = np.ascontiguousarray(state.reshape(-1, len(self._level)).T, dtype=complex).view(float)
+        for basis in self._bases:
+            parts = parts.reshape(len(basis), -1).T @ basis
+        return parts.reshape(-1, 2, len(self._level))
 
-    def _from_modes(self, modes: np.ndarray, t: float) -> np.ndarray:
-        return _sandwich(self._rows, modes * np.exp(-1j * t * self._levels)[self._level], self._columns.T)
-
-
-def _sandwich(left: np.ndarray, state: np.ndarray, right: np.ndarray) -> np.ndarray:
-    parts = state.astype(complex, copy=False).view(float).reshape(len(left), -1)
-    return np.asarray(left @ parts @ right).ravel().view(complex)
+    def _from_modes(self, modes: np.ndarray, t: float, state: np.ndarray) -> None:
+        cosines, sines = np.cos(t * self._levels)[self._level], np.sin(t * self._levels)[self._level]
+        parts = modes * cosines
+        parts[:, 0] += sines * modes[:, 1]
+        parts[:, 1] -= sines * modes[:, 0]
+        for basis in reversed(self._bases):
+            parts = basis @ parts.reshape(-1, len(basis)).T
+        state.reshape(-1, len(self._level))[:] = parts.ravel().view(complex).reshape(len(self._level), -1).T

@@ -1,17 +1,19 @@
 """The steps of the algorithm on a state vector, forwards and backwards, and the choice of who carries them out."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from qwoa_compile.errors import InputError
-from qwoa_compile.ir.spaces import Integers, Multiset, Permutations, Space, Variables
+from qwoa_compile.ir.spaces import Arrangements, Integers, Multiset, Permutations, Space, Subsets, Variables
+from qwoa_compile.limits import MAX_VALUES
 from qwoa_compile.simulation.arrays import blocks
-from qwoa_compile.simulation.dense import DenseEngine
+from qwoa_compile.simulation.dense import Axis, DenseEngine
 
-_MAX_DENSE_PERMUTED = 6
-_MAX_DENSE_HALF = 81
+# The most solutions for which matrix products, which finish before numba would have loaded, are used.
+_MAX_DENSE_STATE = 81**2
+_MAX_DENSE_AXIS = {Integers: 81, Permutations: 720, Subsets: 128, Arrangements: 256}
 _WORK_A_LAYER = 4000
 _ROUNDING = 2e-14
 
@@ -51,48 +53,116 @@ class _Method(NamedTuple):
     """Makes an engine for the first half of a state that flipping every bit leaves unchanged."""
 
 
-def _method(space: Space) -> _Method:
-    """Small spaces take matrix products, which finish before numba would have loaded."""
-    match space.factors:
-        case [Variables(k=k)]:
-            return _hamming_method(Integers(space.n, k))
-        case [Multiset(counts=counts)] if set(counts) == {1}:
-            return _transposition_method(Permutations(space.n))
-    raise InputError(f"There is no simulator for the space {space!r}. Use Integers or Permutations.")
+def _method(factors: Sequence[Variables | Multiset]) -> _Method:
+    axes = [Axis(_plain_space(factor), factor.time_scale) for factor in factors if factor.degree]
+    pieces = [Axis(piece, scale) for space, scale in axes for piece in _pieces(space)]
+    if math.prod(axis.space.size for axis in axes) <= _MAX_DENSE_STATE and all(_is_small(a.space) for a in pieces):
+        work = 6 + sum(axis.space.size for axis in pieces if not isinstance(axis.space, Integers)) // 100
+        return _Method(lambda _: DenseEngine(pieces), work)
+    if len(axes) == 1 and axes[0].time_scale == 1:
+        return _kernel_method(axes[0].space)
+    return _product_method(axes)
 
 
-def _hamming_method(space: Integers) -> _Method:
-    def compiled(dtype: type) -> Engine:
-        from qwoa_compile.simulation.hamming import HammingEngine
+def _plain_space(factor: Variables | Multiset) -> Space:
+    """The simplest space with the factor's graph, in the same order."""
+    n = len(factor.variables)
+    if isinstance(factor, Variables):
+        return Integers(n, factor.k)
+    counts = list(filter(None, factor.counts))
+    if len(counts) == 2:
+        return Integers(1, n) if min(counts) == 1 and n <= MAX_VALUES else Subsets(n, counts[1])
+    return Permutations(n) if len(counts) == n else Arrangements(counts)
 
-        return HammingEngine(space, dtype)
+
+def _pieces(space: Space) -> list[Space]:
+    """Free variables in two halves, so that each matrix is small."""
+    if isinstance(space, Integers) and space.n > 1:
+        return [Integers(space.n - space.n // 2, space.k), Integers(space.n // 2, space.k)]
+    return [space]
+
+
+def _is_small(space: Space) -> bool:
+    return space.size <= _MAX_DENSE_AXIS[type(space)]
+
+
+def _kernel_method(space: Space) -> _Method:
+    """For one of the `_plain_space`s."""
+
+    def engine(dtype: type) -> Engine:
+        if isinstance(space, Integers):
+            from qwoa_compile.simulation.hamming import HammingEngine
+
+            return HammingEngine(space, dtype)
+        if isinstance(space, Permutations):
+            from qwoa_compile.simulation.transpositions import TranspositionEngine
+
+            return TranspositionEngine(space, dtype)
+        if isinstance(space, Subsets):
+            from qwoa_compile.simulation.johnson import JohnsonEngine
+
+            return JohnsonEngine(space, dtype)
+        from qwoa_compile.simulation.multisets import MultisetEngine
+
+        assert isinstance(space, Arrangements)
+        return MultisetEngine(space, dtype)
 
     def halved(dtype: type) -> Engine:
         from qwoa_compile.simulation.mirror import MirrorEngine
 
-        return MirrorEngine(space, dtype)
+        return MirrorEngine(Integers(space.n, 2), dtype)
 
-    rows = space.resized(space.n - space.n // 2)
-    if rows.size <= _MAX_DENSE_HALF:
-        columns = space.resized(space.n // 2) if space.n > 1 else None
-        return _Method(lambda _: DenseEngine(rows, columns), work=6)
-    return _Method(compiled, work=1, halved_engine=halved if space.k == 2 else None)
-
-
-def _transposition_method(space: Permutations) -> _Method:
-    def engine(dtype: type) -> Engine:
-        if space.n <= _MAX_DENSE_PERMUTED:
-            return DenseEngine(space)
-        from qwoa_compile.simulation.transpositions import TranspositionEngine
-
-        return TranspositionEngine(space, dtype)
-
+    if isinstance(space, Integers):
+        return _Method(engine, work=1, halved_engine=halved if space.k == 2 else None)
+    if isinstance(space, Subsets):
+        # An amplitude moves once for each bit that is not yet fixed, and sparse subsets fix theirs early.
+        return _Method(engine, work=6 + space.n // 8, spare_states=1, table_bytes=4)
+    if isinstance(space, Arrangements):
+        lookups = sum(place * count for place, count in enumerate(sorted(space.counts, reverse=True)))
+        return _Method(engine, work=8 * lookups, spare_states=4, table_bytes=8 * lookups)
     return _Method(engine, work=12, spare_states=2, table_bytes=16 + space.n**2 // 4)
+
+
+def _product_method(axes: Sequence[Axis]) -> _Method:
+    """An axis with the time scale 0 is left still."""
+    size = math.prod(axis.space.size for axis in axes)
+
+    def engine(dtype: type) -> Engine:
+        from qwoa_compile.simulation.hamming import HammingEngine
+        from qwoa_compile.simulation.products import AlongAxis, ProductEngine, ScaledWalk
+
+        walks, stride = [], size
+        for space, scale in axes:
+            stride //= space.size
+            if scale and isinstance(space, Integers):
+                walks.append(ScaledWalk(HammingEngine(space, dtype, stride), scale))
+            elif scale:
+                own = DenseEngine([Axis(space)]) if _is_small(space) else _kernel_method(space).engine(dtype)
+                takes_many = _is_small(space) or not isinstance(space, Permutations)
+                walks.append(ScaledWalk(AlongAxis(own, space.size, stride, takes_many), scale))
+        return ProductEngine(walks, dtype)
+
+    work, spare_states, table_bytes = 0, 0, 0
+    for space, _ in axes:
+        own = _kernel_method(space)
+        if isinstance(space, Integers):
+            work += own.work
+            continue
+        work += 4 + (space.size // 20 if _is_small(space) else own.work)
+        # An axis's engine works on a few lines at a time, which matter only if they are much of the state.
+        spare_states += (own.spare_states + 2) * space.size // size
+        table_bytes += own.table_bytes * space.size // size
+    return _Method(engine, work, spare_states, table_bytes)
+
+
+def engine_on_factors(factors: Sequence[Variables | Multiset], dtype: type) -> Engine:
+    """The fastest engine for the product of `factors`, which does not walk those with the time scale 0."""
+    return _method(factors).engine(dtype)
 
 
 def engine_for(space: Space, dtype: type, halved: bool = False) -> Engine:
     """The fastest engine for a space. It takes half a state if `halved`, which `can_halve` must have allowed."""
-    method = _method(space)
+    method = _method(space.factors)
     build = method.halved_engine if halved else method.engine
     assert build is not None
     return build(dtype)
@@ -100,7 +170,7 @@ def engine_for(space: Space, dtype: type, halved: bool = False) -> Engine:
 
 def can_halve(space: Space, values: np.ndarray) -> bool:
     """Whether flipping every bit changes `values` by rounding alone, so that the state's first half is enough."""
-    if _method(space).halved_engine is None:
+    if _method(space.factors).halved_engine is None:
         return False
     first, second = values[: len(values) // 2], values[::-1][: len(values) // 2]
     pairs = ((first[part], second[part]) for part in blocks(len(first)))
@@ -109,12 +179,12 @@ def can_halve(space: Space, values: np.ndarray) -> bool:
 
 def work(space: Space, p: int) -> int:
     """The cost of simulating p layers, in about the time that one amplitude of a hypercube takes for one layer."""
-    return (space.size * _method(space).work + _WORK_A_LAYER) * max(1, p)
+    return (space.size * _method(space.factors).work + _WORK_A_LAYER) * max(1, p)
 
 
 def engine_bytes(space: Space, dtype: type) -> int:
     """The memory an engine needs beside the state."""
-    method = _method(space)
+    method = _method(space.factors)
     return space.size * (method.spare_states * np.dtype(dtype).itemsize + method.table_bytes)
 
 

@@ -106,12 +106,12 @@ def _sweep(
 
 
 class HammingEngine(CompiledPhases):
-    """The `Engine` for variables of k ≥ 2 values each."""
+    """The `Engine` for variables of k ≥ 2 values each. In a product, the last one's values lie `stride` apart."""
 
-    def __init__(self, space: Integers, dtype: type) -> None:
+    def __init__(self, space: Integers, dtype: type, stride: int = 1) -> None:
         super().__init__(dtype)
         self.shift = float(space.n)
-        self._k = space.k
+        self._k, self._stride = space.k, stride
         sweeps = -(-space.n // max(1, int(math.log(_MAX_TILE_ROWS + 0.5, space.k))))
         self._rows = [space.k ** ((space.n + place) // sweeps) for place in reversed(range(sweeps))]
 
@@ -125,7 +125,7 @@ class HammingEngine(CompiledPhases):
         return state.dtype.type(np.expm1(-1j * self._k * t) / self._k)
 
     def _sweeps(self, state: np.ndarray, costate: np.ndarray | None, gain: complex) -> float:
-        overlap, stride = 0.0, 1
+        overlap, stride = 0.0, self._stride
         for rows in self._rows:
             tiles = -(-state.nbytes // (rows * BYTES))
             overlap += in_pieces(_sweep, tiles, len(state), state, costate, self._k, rows, stride, gain)

@@ -1,47 +1,87 @@
 """The state that a Trotter mixer gives, and how far it is from the exact one."""
 
+import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from qwoa_compile.errors import InputError
-from qwoa_compile.gates.mixers.plan import trotter_sequence
-from qwoa_compile.ir.program import Program
-from qwoa_compile.ir.spaces import Multiset
+from qwoa_compile._blas import one_blas_thread
+from qwoa_compile.gates.mixers.sequence import trotter_swaps
+from qwoa_compile.ir.program import Program, require_program
+from qwoa_compile.ir.spaces import Multiset, Space
 from qwoa_compile.ir.values import all_values
+from qwoa_compile.limits import check_memory
 from qwoa_compile.options import CircuitOptions
+from qwoa_compile.progress import Progress, silent
+from qwoa_compile.simulation.arrays import aligned_empty
+from qwoa_compile.simulation.engine import engine_on_factors
 from qwoa_compile.simulation.exact import simulate
+from qwoa_compile.simulation.swaps import SwapTables
 
-_MAX_SIZE = math.factorial(9)
+# Up to this many amplitudes times swaps, NumPy finishes before numba would have loaded.
+_MAX_WORK_WITHOUT_KERNELS = 10**7
+# `trotter_distance` also simulates exactly, which takes seconds beyond this.
+_MAX_SIZE_TO_COMPARE = 2**22
 
 
-def trotter_state(program: Program, options: CircuitOptions) -> np.ndarray:
-    """As `simulate`'s amplitudes, with each exp(−i t A) replaced by its product of exp(−iθ·SWAP)."""
-    space = program.space
-    if [type(factor) for factor in space.factors] != [Multiset]:
-        raise InputError(f"{space!r} is not mixed by swaps alone, so it has no Trotter state. Use `simulate()`.")
-    # Read as numbers in base k, the solutions ascend, so a search finds the rank that each swap leads to.
-    rows, worth = space.solutions(np.arange(space.size)), space.k ** np.arange(space.n)[::-1]
-    codes, swaps = rows @ worth, trotter_sequence(space.n, options.trotter_steps, options.trotter_order)
-    swapped = {
-        (i, j): np.searchsorted(codes, codes + (rows[:, j] - rows[:, i]) * (worth[i] - worth[j])).astype(np.int32)
-        for j in range(space.n)
-        for i in range(j)
-    }
-    values, state = all_values(space, program.phase_terms), np.full(space.size, space.size**-0.5, dtype=complex)
-    for angle, t in program.layers():
-        state *= np.exp(-1j * angle * (values - values[0]))
-        for i, j, share in swaps:
-            state = math.cos(t * share) * state - 1j * math.sin(t * share) * state[swapped[i, j]]
+@one_blas_thread()
+def trotter_state(program: Program, options: CircuitOptions, *, progress: Progress = silent) -> np.ndarray:
+    """As `simulate`'s amplitudes, with the walks that have no exact circuit replaced by their `trotter_swaps`."""
+    require_program(program).require_numbers("simulate")
+    space, layers = program.space, program.layers()
+    approximated, work = _approximated(space), _swap_work(program, options)
+    # Two states, the values and an engine's spare state, and a table for each swap within a half.
+    needed = 56 * space.size + 8 * math.isqrt(space.size) * sum(len(each.variables) ** 2 for each in approximated)
+    check_memory(needed, f"Simulating {space.size_formula} solutions", "Use a smaller instance.")
+    still = [replace(factor, time_scale=0.0) if factor in approximated else factor for factor in space.factors]
+    engine, tables = engine_on_factors(still, np.complex128), SwapTables(space)
+    sequences = [(each, trotter_swaps(each, options.trotter_steps, options.trotter_order)) for each in approximated]
+    values = all_values(space, program.phase_terms)
+    state, spare = aligned_empty(space.size, complex), aligned_empty(space.size, complex)
+
+    # Σ SWAP is A + equal_pairs, so undoing that phase lets the state converge to the exact one, global phase and all.
+    shift = engine.shift + sum(f.time_scale * f.equal_pairs for f, swaps in sequences if not swaps[0].skips_equal)
+    state.fill(cmath.exp(1j * shift * sum(t for _, t in layers)) / math.sqrt(space.size))
+    targets: dict[tuple[int, int], np.ndarray] = {}
+    for done, (angle, t) in enumerate(layers):
+        progress("Simulating", done, len(layers))
+        engine.phase(state, values, angle)
+        engine.walk(state, t)
+        for factor, swaps in sequences:
+            for first, second, share, skips_equal in swaps:
+                theta, pair = t * factor.time_scale * share, (first, second)
+                stay, move = math.cos(theta), -1j * math.sin(theta)
+                if_equal = 1 - move if skips_equal else stay
+                if work > _MAX_WORK_WITHOUT_KERNELS:
+                    from qwoa_compile.simulation.partial_swaps import apply_swap
+
+                    apply_swap(state, spare, tables, pair, np.array([stay, move, if_equal]))
+                    state, spare = spare, state
+                else:
+                    if pair not in targets:
+                        targets[pair] = tables.targets(*pair)
+                    equal = targets[pair] == np.arange(len(state))
+                    state[:] = np.where(equal, if_equal, stay) * state + move * state[targets[pair]]
+    progress("Simulating", len(layers), len(layers))
     return state
 
 
 def trotter_distance(program: Program, options: CircuitOptions, work: int) -> float | None:
     """‖Trotter state − exact state‖ at the best global phase, or None if solutions × swaps is past `work`."""
-    space, sweeps = program.space, program.schedule.p * options.trotter_steps * options.trotter_order
-    if options.approximate_mixer(space) != "trotter":
+    if options.approximate_mixer(program.space) != "trotter":
         return None
-    if space.size > _MAX_SIZE or space.size * math.comb(space.n, 2) * sweeps > work:
+    if program.space.size > _MAX_SIZE_TO_COMPARE or _swap_work(program, options) > work:
         return None
     found, exact = trotter_state(program, options), simulate(program).amplitudes
     return float(np.linalg.norm(found - exact * np.exp(1j * np.angle(np.vdot(exact, found)))))
+
+
+def _approximated(space: Space) -> list[Multiset]:
+    return [factor for factor in space.factors if isinstance(factor, Multiset) and not factor.has_exact_mixer]
+
+
+def _swap_work(program: Program, options: CircuitOptions) -> int:
+    """Solutions × swaps."""
+    pairs = sum(math.comb(len(factor.variables), 2) for factor in _approximated(program.space))
+    return program.space.size * pairs * program.schedule.p * options.trotter_steps * options.trotter_order
