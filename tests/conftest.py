@@ -16,6 +16,7 @@ os.environ.update(
     AWS_ENDPOINT_URL="http://127.0.0.1:9",
     AWS_CONFIG_FILE=os.devnull,
     AWS_SHARED_CREDENTIALS_FILE=os.devnull,
+    QDK_PYTHON_TELEMETRY="none",
     QWOA_DEBUG="1",
 )
 # Test workers already fill the cores, and spinning thread pools would only fight them.
