@@ -101,7 +101,7 @@ def _safe_penalty(distances: np.ndarray, roads: np.ndarray) -> float:
 
 def _why_no_tour(roads: np.ndarray, names: Sequence[str] | None) -> str | None:
     too_few = ~roads.any(axis=0) | ~roads.any(axis=1) | ((roads | roads.T).sum(axis=1) < min(2, len(roads) - 1))
-    for city in np.flatnonzero(too_few):
+    for city in np.flatnonzero(too_few).tolist():
         return f"city {names[city] if names else city} has too few roads for a tour to pass through it"
     return None
 

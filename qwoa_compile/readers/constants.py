@@ -28,8 +28,9 @@ def with_stated_constants(source: Source, problem: Problem) -> Problem:
     if not stated:
         return problem
     said = " and ".join(f"{name} {value:.15g}" for name, value in stated.items())
-    if kind_of(problem.about.kind).from_entries is None:
-        source.warn(f"The comments give the {said}, unused in {problem.about.kind}. `problem='qubo'` or ising uses it.")
+    if not (kind := kind_of(problem.about.kind)).from_entries:
+        advice = "" if kind.from_points else " `problem='qubo'` or ising uses it."
+        source.warn(f"The comments give the {said}, unused in {problem.about.kind}.{advice}")
         return problem
     source.note(f"The comments give the {said}, and the objective is scale × (terms + offset).")
     return rescaled(problem, stated.get("scale", 1), stated.get("offset", 0))

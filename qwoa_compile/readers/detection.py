@@ -11,7 +11,7 @@ from qwoa_compile.problems.registry import kind_of
 from qwoa_compile.readers import unread
 from qwoa_compile.readers.formats import edges, lp
 from qwoa_compile.readers.json_text import parse_json
-from qwoa_compile.readers.layouts import Cell, cell_type
+from qwoa_compile.readers.matrices.grid import Cell, cell_type
 from qwoa_compile.readers.notation import is_number
 from qwoa_compile.readers.numbers import after_titles
 from qwoa_compile.readers.registry import FORMATS, module_of

@@ -52,12 +52,13 @@ class Graph:
     """Whether the data says that an edge listed twice is two edges."""
 
     def weighted_edges(self, reading: Reading, may_be_infinite: bool = False) -> Pairs:
-        if not any(self.edge_attributes):
+        if not self.edge_attributes:
             return self.edges
-        return replace(self.edges, weights=weights_in(self.edge_attributes, "edge", reading, may_be_infinite))
+        weights = weights_in(self.edge_attributes, "edge", reading, may_be_infinite)
+        return self.edges if weights is None else replace(self.edges, weights=weights)
 
     def weights_of_vertices(self, reading: Reading) -> np.ndarray | None:
-        if self.vertex_weights is not None or not any(self.vertex_attributes):
+        if self.vertex_weights is not None or not self.vertex_attributes:
             return self.vertex_weights
         return weights_in(self.vertex_attributes, "vertex", reading)
 
@@ -117,7 +118,8 @@ def weights_in(items: Attributes, owner: str, reading: Reading, may_be_infinite:
         if headings.plain(chosen) != "weight":
             reading.note(f"The {owner} attribute {chosen:.40} is read as the weight. `weight='none'` changes that.")
     elif not any(chosen in item for item in items):
-        if chosen == "none":
+        # networkx users name the weight out of habit, even where no item has one.
+        if chosen == "none" or (chosen == "weight" and not possible):
             return None
         raise InputError(f"No {owner} has the attribute {chosen!r:.40}. Use {', '.join([*possible[:8], 'none'])}.")
     values = [item.get(chosen) for item in items]

@@ -105,7 +105,7 @@ def _with_gaps(values: Any, name: str) -> Any:
     if is_sparse(values):
         return values
     if isinstance(values, np.ma.MaskedArray):
-        return values.astype(float).filled(np.nan)
+        return np.ma.filled(values.astype(float), np.nan)
     if isinstance(values, np.ndarray) and values.dtype.kind in "OU" and values.ndim == 2:
         values = values.tolist()
     if isinstance(values, list | tuple) and all(isinstance(row, list | tuple) for row in values):

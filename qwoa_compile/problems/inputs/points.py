@@ -78,8 +78,7 @@ def _of_columns(
     others = [
         heading
         for heading, values in columns.items()
-        if not any(map(_is_quantity, values))
-        or (headings.is_label(heading) and not any(is_real(value) and value % 1 for value in values))
+        if not any(map(_is_quantity, values)) or _holds_labels(heading, values)
     ]
     kept = [heading for heading in columns if heading not in others]
     if not kept:
@@ -91,6 +90,13 @@ def _of_columns(
             labels = texts
     coordinates = numbers([columns[heading] for heading in kept], "points", (None, None)).T
     return Points(coordinates, as_names(names, labels), kept)
+
+
+def _holds_labels(heading: str, values: list[Any]) -> bool:
+    """A bare "number" or "no" may also head a quantity, and so must tell the points apart."""
+    if not headings.is_label(heading) or any(is_real(value) and value % 1 for value in values):
+        return False
+    return headings.plain(heading) not in headings.VAGUE_IDS or len(set(map(label_text, values))) == len(values)
 
 
 def _is_quantity(value: Any) -> bool:

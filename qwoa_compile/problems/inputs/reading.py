@@ -4,6 +4,7 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
+from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 
 WARNING = "Warning: "
@@ -40,7 +41,10 @@ class Reading:
         return replace(problem, about=replace(problem.about, notes=(*self.notes, *problem.about.notes)))
 
     def finish(self, problem: Problem) -> Problem:
-        """As `noted`, for a public function to return: its caller also gets the warnings as Python's own."""
+        """As `noted`, for a public function: unused options are refused, and warnings are also Python's own."""
+        for name, value in self._options.items():
+            if value and name not in self.used_options:
+                raise InputError(f"`{name}` does not apply to this data. Leave it out.")
         problem = self.noted(problem)
         issue_warnings(problem, stacklevel=4)
         return problem

@@ -10,7 +10,9 @@ from qwoa_compile.problems.kind import ProblemKind
 from qwoa_compile.problems.registry import kind_of, problems_from
 from qwoa_compile.readers.building import matrices_wanted
 from qwoa_compile.readers.formats import edges, matrix, points
-from qwoa_compile.readers.layouts import Layout, counts, find_layout, no_layout
+from qwoa_compile.readers.matrices.grid import Layout
+from qwoa_compile.readers.matrices.labels import counts
+from qwoa_compile.readers.matrices.layouts import find_layout, no_layout
 from qwoa_compile.readers.names import quote_tuples
 from qwoa_compile.readers.sheet import FRACTION, Sheet, read_sheet
 from qwoa_compile.readers.source import Source, one_of

@@ -83,7 +83,8 @@ def from_sheet(source: Source, sheet: Sheet, attributes: Mapping[int, Mapping[st
     pairs = Pairs(n, ends, weights, names)
     if attributes:
         weighed = zip(sheet.lines.tolist(), pairs.weights_or_ones().tolist(), strict=True)
-        graph = Graph(pairs, edge_attributes=[attributes.get(line, {"weight": weight}) for line, weight in weighed])
+        given = [attributes.get(line, {"weight": weight}) for line, weight in weighed]
+        graph = Graph(replace(pairs, weights=np.ones(len(ends))), edge_attributes=given)
         if kind_of(problem).from_graph:
             return graph_problem(source, graph, problem)
         pairs = graph.weighted_edges(source)

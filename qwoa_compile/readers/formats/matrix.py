@@ -11,7 +11,9 @@ from qwoa_compile.problems.inputs.matrices import INFINITIES, Matrix, column_ord
 from qwoa_compile.problems.kind import ProblemKind
 from qwoa_compile.problems.registry import kind_of
 from qwoa_compile.readers.building import matrices_wanted, matrix_problem, no_problem_for_matrix
-from qwoa_compile.readers.layouts import Layout, find_layout, names_on_diagonal, no_layout
+from qwoa_compile.readers.matrices.grid import Layout
+from qwoa_compile.readers.matrices.labels import names_on_diagonal
+from qwoa_compile.readers.matrices.layouts import find_layout, no_layout
 from qwoa_compile.readers.notation import decimal_mark, number_parser
 from qwoa_compile.readers.source import LineError, Source
 

@@ -11,7 +11,7 @@ from qwoa_compile.ir.program import Problem
 from qwoa_compile.problems.inputs import headings
 from qwoa_compile.problems.inputs.points import Points
 from qwoa_compile.readers.building import point_problem
-from qwoa_compile.readers.layouts import counts
+from qwoa_compile.readers.matrices.labels import counts
 from qwoa_compile.readers.notation import is_number
 from qwoa_compile.readers.sheet import Sheet, read_sheet
 from qwoa_compile.readers.source import LineError, Source

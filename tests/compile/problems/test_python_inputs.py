@@ -1,6 +1,9 @@
 """The same content gives the same problem as an array, a dict, a pandas object, a graph, JSON or CSV."""
 
 import json
+import sys
+from dataclasses import replace
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -112,6 +115,12 @@ def test_several_numeric_attributes_are_asked_about():
     assert best(qc.independent_set(graph)) == 7
 
 
+@pytest.mark.parametrize(("graph", "words"), [(nx.path_graph(2), "No edge has"), (FULL, "does not apply")])
+def test_a_weight_that_is_not_there_is_refused(graph, words):
+    with pytest.raises(qc.InputError, match=words):
+        qc.maxcut(graph, weight="length")
+
+
 def test_a_rustworkx_payload_may_be_a_name_or_a_weight():
     graph = pytest.importorskip("rustworkx").PyGraph()
     graph.add_nodes_from([5, 9])
@@ -164,10 +173,6 @@ def test_custom_tables_and_coefficients_by_label():
 
 
 def test_a_problem_needs_only_its_module_and_a_line_in_the_registry(tmp_path, monkeypatch):
-    import sys
-    from dataclasses import replace
-    from types import SimpleNamespace
-
     def build(graph, reading):
         cut = kind_of("maxcut").from_graph(graph, reading)
         return replace(cut, about=replace(cut.about, kind="split"))

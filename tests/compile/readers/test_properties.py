@@ -3,6 +3,7 @@
 import json
 import re
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from tests.compile.readers.samples import SAMPLES, values
 
 PIECES = ["", "0", "-1", "0.5", "1e999", "9" * 30, "nan", "null", "[]", "\n", " ", ",", ";", "\t", '"', "#", "x", "²"]
 VALUES = [None, True, 0, -1, 0.5, 1e99, 10**400, "a", [], {}, [[]], [1], [None], {"a": 1}]
+REPORTED = sorted(path for path in Path(__file__).with_name("cases").iterdir() if path.suffix != ".xlsx")
 WEIGHTS = st.sampled_from([-2, 0, 0.5, 1, 2, 3, 7])
 
 
@@ -34,6 +36,16 @@ def test_damaged_text_loads_or_is_refused(read, name, format, data):
     for _ in range(data.draw(st.integers(1, 3))):
         pieces[data.draw(st.integers(0, len(pieces) - 1))] = data.draw(st.sampled_from(PIECES))
     loads_or_refuses(read, "".join(pieces), **{"format": format, **SAMPLES[name].options})
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(REPORTED), st.sampled_from([None, "tsp", "maxcut", "mis", "qubo", "ising", "qap"]), st.data())
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_damaged_file_of_any_other_kind_loads_or_is_refused(read, path, problem, data):
+    pieces = re.findall(r"[\w.]+|\W", path.read_text(encoding="utf-8"))
+    for _ in range(data.draw(st.integers(0, 3))):
+        pieces[data.draw(st.integers(0, len(pieces) - 1))] = data.draw(st.sampled_from(PIECES))
+    loads_or_refuses(read, "".join(pieces), problem=problem)
 
 
 @settings(max_examples=200)

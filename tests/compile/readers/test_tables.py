@@ -97,6 +97,7 @@ def test_two_plausible_readings_are_refused_with_the_flag(read, text, options, f
         ("a b 2\na b 2\n", {}, 4),
         ("a b 2\na b 2\n", {"repeats": "once"}, 2),
         ("a b\na b\n", {}, 1),
+        ("a b {}\na b {}\n", {}, 2),
     ],
 )
 def test_repeated_edges(read, text, options, cut):

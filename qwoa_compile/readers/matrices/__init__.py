@@ -1,0 +1,1 @@
+"""Finding the matrix in a table."""
