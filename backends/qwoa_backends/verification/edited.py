@@ -23,7 +23,7 @@ _MAX_MATRIX_QUBITS = 8
 def against_own_gates(simulator: SegmentSimulator, unoptimised: SegmentSimulator, seed: int) -> Iterator[Check]:
     """Each segment against its step's unoptimised gates, on random bits, as an edit may lead anywhere."""
     rng, too_wide = np.random.default_rng(seed), set[Block]()
-    for place, (step, _, _) in enumerate(simulator.segments):
+    for place, (step, *_) in enumerate(simulator.segments):
         before = Kets.basis(_random_bits(simulator, rng))
         wanted = None if step.block in too_wide else unoptimised.run([place], before, ROOM)
         found = None if wanted is None else simulator.run([place], before, ROOM)
