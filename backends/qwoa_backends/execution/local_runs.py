@@ -1,6 +1,8 @@
 """Compiling and sampling a program on this machine, in one round or several."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
@@ -8,14 +10,18 @@ from qwoa_backends.circuit.decoding import Samples
 from qwoa_backends.compiler.pipeline import compile_program
 from qwoa_backends.execution.braket.addresses import SIMULATORS
 from qwoa_backends.execution.emulator import calibration_of
+from qwoa_backends.execution.feasible import feasible_samples
+from qwoa_backends.execution.notices import Notify, ignore, with_time_left
 from qwoa_backends.execution.rounds import Sampled, checked_budget, sample_in_rounds
-from qwoa_backends.execution.sampling import Simulator, check_run, run
+from qwoa_backends.execution.sampling import run
+from qwoa_backends.execution.simulators import Simulator, check_run, choose_simulator
 from qwoa_backends.targets.loading import TargetLike, load_target
 from qwoa_backends.targets.target import Target
 from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
 from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.program import Program
+from qwoa_compile.ir.schedule import Schedule
 from qwoa_compile.options import CircuitOptions
 from qwoa_compile.progress import Progress, silent
 
@@ -30,7 +36,7 @@ class LocalRun(Displayed, _CircuitAndSamples):
 
     Attributes:
         circuit: The circuit of the round whose parameters did best.
-        sampled: The samples of all rounds.
+        sampled: The samples of all rounds, and the `backend` that took them.
     """
 
     def _summary(self) -> Mapping[str, Any]:
@@ -62,6 +68,7 @@ def run_locally(
     level: int = 1,
     seed: int = 0,
     progress: Progress = silent,
+    notify: Notify = ignore,
 ) -> LocalRun:
     """Compile a program, sample it on a simulator on this machine, and decode the shots. This is free.
 
@@ -72,22 +79,35 @@ def run_locally(
         shots: The samples to take, over all rounds.
         rounds: With more than one, the shots are shared among them, and γ, t and β are updated in between.
         cvar: The best share of a round's shots by which it is judged. None takes the mean score.
-        backend: "qsim" or "braket-local", which are noiseless, or "emulator", which adds the target's noise.
+        backend: "qsim", "braket-local", "emulator", "feasible" or "auto", as in `run`. One back end takes all rounds.
         level: The optimisation level, as in `compile_program`.
         seed: Seeds the compiler, the updates and the shots, except those of "braket-local".
         progress: Called with a label, the work done and the work in all.
+        notify: Called with a line of text on what "auto" chose, and on how long a long run will take.
 
     Returns:
         The pair (`circuit`, `sampled`): the best round's circuit, and the samples of all rounds.
     """
     budget = checked_budget(program, shots, rounds, cvar)
-    device, circuits = local_target(target, backend), list[CompiledCircuit]()
-    check_run(lower(program, options).qubits, budget[0], backend)
+    device = local_target(target, backend)
+    check_run(program.space, lower(program, options).qubits, budget[0], backend)
+
+    @cache
+    def compiled(schedule: Schedule) -> CompiledCircuit:
+        """Rounds differ in their schedules alone."""
+        trial = replace(program, schedule=schedule)
+        return compile_program(trial, device, options, level=level, seed=seed, progress=progress)
+
+    first = compiled(program.schedule)
+    chosen = choose_simulator(first, budget, backend, notify)
 
     def sample(place: int, trial: Program, allowance: int) -> tuple[Program, Samples]:
-        circuits.append(compile_program(trial, device, options, level=level, seed=seed, progress=progress))
-        return trial, run(circuits[-1], allowance, backend=backend, seed=seed + place, progress=progress)
+        if chosen == "feasible":  # It needs no gates, so a round is compiled only if it turns out the best.
+            pace = with_time_left(progress, notify)
+            return trial, feasible_samples(trial, first.options, allowance, seed + place, pace)
+        circuit, pace = compiled(trial.schedule), with_time_left(progress, notify)
+        return trial, run(circuit, allowance, backend=chosen, seed=seed + place, progress=pace)
 
     sampled = sample_in_rounds(program, sample, shots, rounds, cvar, seed, progress)
     assert sampled is not None
-    return LocalRun(circuits[sampled.best_round.place], sampled)
+    return LocalRun(compiled(sampled.program.schedule), replace(sampled, backend=chosen))

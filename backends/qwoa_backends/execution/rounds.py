@@ -49,11 +49,18 @@ class Sampled(Displayed):
         samples: The decoded shots of all rounds together.
         rounds: Each round that gave samples, in order.
         best_round: The one whose parameters did best.
+        backend: What took the shots, such as "qsim", "feasible" or "braket".
     """
 
     samples: Samples
     rounds: tuple[RoundResult, ...]
     best_round: RoundResult
+    backend: str | None = None
+
+    @property
+    def program(self) -> Program:
+        """The best round's program. `compare_with_random`, `polish` and `save_samples` take it with `samples`."""
+        return self.best_round.program
 
     def _summary(self) -> Mapping[str, Any]:
         return {"samples": self.samples, "rounds": len(self.rounds)}
