@@ -19,7 +19,7 @@ def run_facts(run: "BraketRun") -> dict[str, Any]:
     from qwoa_backends.execution.braket.addresses import short_name
 
     record = run.record
-    return {"run": run.id, "status": run.status, "target": short_name(record.device), "cost_usd": record.cost}
+    return {"run": run.id, "status": run.status, "target": short_name(record.device), "cost_usd": run.cost}
 
 
 def run_details(run: "BraketRun") -> dict[str, Any]:
@@ -30,6 +30,7 @@ def run_details(run: "BraketRun") -> dict[str, Any]:
         for task in record.tasks
     ]
     details = {"device": record.device, "folder": str(run.folder.path), "optimizer": record.options.optimizer}
+    details |= {"quoted_usd": record.cost, "reservation": record.reservation, "tags": record.tags}
     return details | {"tasks": tasks, "warnings": list(map(with_flags, run.warnings))}
 
 
@@ -54,9 +55,10 @@ def show_pending(run: "BraketRun", output: SampleOutput) -> None:
         print_json(run_facts(run) | {"shots": run.record.shots} | run_details(run))
     else:
         arns = [task.arn for task in run.record.tasks if task.arn]
-        print_facts(labelled(run_facts(run)) | {"shots": run.record.shots, "tasks": arns or None})
-    if output.report:
-        note(f"There is no result to report on. `qwoa results {run.id} --report OUT.html` writes it once there is.")
+        terms = {"reservation": run.record.reservation, "shots": run.record.shots, "tasks": arns or None}
+        print_facts(labelled(run_facts(run)) | terms)
+    if flags := output.needing_a_result():
+        note(f"There is no result yet. `qwoa results {run.id} {flags}` does the rest once there is.")
     _advise(run)
 
 
@@ -69,8 +71,10 @@ def follow(run: "BraketRun", output: SampleOutput, wait: bool) -> None:
     _advise(run)
     record = run.record
     circuit = {"encoding": record.options.encoding} | asdict(record.rounds[sampled.best_round.place].size)
-    facts = {"backend": "braket"} | run_facts(run) | circuit
+    facts = {"backend": "braket"} | run_facts(run) | {"reservation": record.reservation} | circuit
     output.show(sampled, facts, record.seed, record.command or None, **run_details(run))
+    if wait and run.unsent_shots:
+        raise QwoaError(f"The run stopped with {run.unsent_shots:,} shots still to send. {run.resume_advice}")
 
 
 def _advise(run: "BraketRun") -> None:

@@ -1,44 +1,104 @@
 """Showing decoded shots."""
 
+import os
+import shlex
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from qwoa_cli.circuit_facts import labelled
 from qwoa_cli.options import AsJson
-from qwoa_cli.output import note, print_facts, print_json, print_table
+from qwoa_cli.output import note, print_facts, print_json, print_table, progress_bars
 from qwoa_cli.program_flags import program_facts
 from qwoa_cli.report_option import ReportFile, save_report
+from qwoa_cli.sample_verdicts import comparison_facts, print_against_control, print_against_random
+from qwoa_compile.errors import InputError
 
 if TYPE_CHECKING:
+    from qwoa_backends.circuit.decoding import Samples
+    from qwoa_backends.execution.analysis.polishing import Polished
     from qwoa_backends.execution.rounds import RoundResult, Sampled
+    from qwoa_compile.ir.program import Problem
 
 
 @dataclass(frozen=True)
 class SampleOutput:
     top: Annotated[int, typer.Option(min=1, help="How many solutions to list.")] = 10
+    polish: Annotated[
+        bool, typer.Option("--polish", help="Repair and locally improve the shots, and as many random solutions.")
+    ] = False
+    polish_moves: Annotated[
+        int | None,
+        typer.Option(min=0, help="The most improving moves a shot (default: the graph's diameter). Implies --polish."),
+    ] = None
+    csv_file: Annotated[
+        str | None, typer.Option("-o", "--output", metavar="SAMPLES.csv", help="Save every decoded outcome.")
+    ] = None
     report: ReportFile = None
     as_json: AsJson = False
+
+    def check(self, source: str | None = None) -> None:
+        """Refuse a CSV file that cannot or must not be written, before any time or money is spent."""
+        if self.csv_file is None:
+            return
+        path = Path(self.csv_file)
+        if path.suffix.lower() != ".csv":
+            raise InputError(f"-o writes CSV, and {self.csv_file!r} is not named so. Use a name such as samples.csv.")
+        if not os.path.isdir(path.parent) or os.path.isdir(path):
+            raise InputError(f"Cannot write {path}. Choose a file in a folder that exists.")
+        if source and os.path.exists(source) and os.path.exists(path) and path.samefile(source):
+            raise InputError(f"-o would replace the problem file {source}. Choose another name.")
+
+    def needing_a_result(self) -> str:
+        """The options given that have nothing to work on without shots, as they were typed."""
+        valued = {"--polish-moves": self.polish_moves, "-o": self.csv_file, "--report": self.report}
+        words = [word for flag, value in valued.items() if value is not None for word in (flag, str(value))]
+        return shlex.join(["--polish", *words] if self.polish else words)
 
     def show(
         self, sampled: "Sampled", facts: dict[str, Any], seed: int, command: str | None = None, **json_only: Any
     ) -> None:
         """The best solutions, after `facts` about the run. An invalid best is always said to be so."""
-        samples = sampled.samples
+        from qwoa_backends.execution.analysis.comparison import compare_with_random
+        from qwoa_backends.execution.analysis.csv_file import save_samples
+
+        program, samples = sampled.program, sampled.samples
         if samples.best is None:
             note("Warning: no shot held a solution. Take more shots, or fewer layers on a noisy device.")
         elif not samples.best.valid:
             note("Warning: no valid solution was seen. Those listed break a constraint. Raise --penalty or --shots.")
         shares = {name: getattr(samples, name) for name in ("shots", "valid_fraction", "undecodable_fraction")}
+        against_random = compare_with_random(program, samples, seed=seed)
         if self.as_json:
-            print_json(_document(sampled, facts | json_only | shares, self.top))
+            polished = self._polished(sampled, seed)
+            document = _document(sampled, facts | json_only | shares, self.top)
+            document["against_random"] = comparison_facts(against_random)
+            print_json(document | ({"polish": _polish_facts(program.problem, polished, self.top)} if polished else {}))
         else:
             print_facts(labelled(facts | shares | {"undecodable_fraction": samples.undecodable_fraction or None}))
-            _print_tables(sampled, self.top)
-        # Last, so that a report that cannot be written costs no result.
+            _print_rounds(sampled)
+            _print_solutions(program.problem, samples, self.top)
+            print_against_random(against_random)
+            if polished := self._polished(sampled, seed):
+                _print_polish(program.problem, polished, self.top)
+        # Last, so that a file that cannot be written costs no result.
+        if self.csv_file is not None:
+            save_samples(program, polished or samples, self.csv_file)
+            note(f"Wrote the samples to {self.csv_file}.")
         resources = {label.capitalize(): value for label, value in labelled(facts).items() if value is not None}
-        save_report(self.report, sampled.best_round.program, command, samples=samples, resources=resources, seed=seed)
+        save_report(self.report, program, command, samples=samples, resources=resources, seed=seed)
+
+    def _polished(self, sampled: "Sampled", seed: int) -> "Polished | None":
+        from qwoa_backends.execution.analysis.polishing import polish
+        from qwoa_backends.execution.notices import with_time_left
+
+        if not self.polish and self.polish_moves is None:
+            return None
+        with progress_bars() as progress:
+            pace = with_time_left(progress, note)
+            return polish(sampled.program, sampled.samples, moves=self.polish_moves, seed=seed, progress=pace)
 
 
 def _round_facts(round: "RoundResult") -> dict[str, Any]:
@@ -48,30 +108,56 @@ def _round_facts(round: "RoundResult") -> dict[str, Any]:
     return {"round": round.place + 1} | ramp | figures | {"best": best.objective if best and best.valid else None}
 
 
-def _document(sampled: "Sampled", facts: dict[str, Any], top: int) -> dict[str, Any]:
+def _solution_facts(problem: "Problem", samples: "Samples", top: int) -> dict[str, Any]:
     from qwoa_compile import describe
 
-    program, best = sampled.best_round.program, sampled.samples.best
-    document = program_facts(program) | facts
-    document |= {f"best_{name}": best and getattr(best, name) for name in ("solution", "objective", "valid", "count")}
-    document["solutions"] = [
-        asdict(found) | {"description": describe(program.problem, found.solution)}
-        for found in sampled.samples.solutions[:top]
-    ]
+    listed = [asdict(found) | {"description": describe(problem, found.solution)} for found in samples.solutions[:top]]
+    best = {f"best_{name}": listed[0][name] if listed else None for name in ("solution", "objective", "valid", "count")}
+    return best | {"solutions": listed}
+
+
+def _document(sampled: "Sampled", facts: dict[str, Any], top: int) -> dict[str, Any]:
+    document = program_facts(sampled.program) | facts | _solution_facts(sampled.program.problem, sampled.samples, top)
     if len(sampled.rounds) > 1:
         document |= {"best_round": sampled.best_round.place + 1, "rounds": list(map(_round_facts, sampled.rounds))}
     return document
 
 
-def _print_tables(sampled: "Sampled", top: int) -> None:
-    from qwoa_compile import describe
+def _polish_facts(problem: "Problem", polished: "Polished", top: int) -> dict[str, Any]:
+    def facts(samples: "Samples") -> dict[str, Any]:
+        return {"valid_fraction": samples.valid_fraction} | _solution_facts(problem, samples, top)
 
+    return facts(polished.samples) | {
+        "moves": polished.moves,
+        "control": facts(polished.control),
+        "against_control": comparison_facts(polished.against_control),
+        "sources": polished.figures(),
+    }
+
+
+def _print_rounds(sampled: "Sampled") -> None:
     if len(sampled.rounds) > 1:
         rounds = list(map(_round_facts, sampled.rounds))
         print()
         print_table(list(rounds[0]), [list(facts.values()) for facts in rounds])
         print(f"Round {sampled.best_round.place + 1}'s parameters did best. The solutions are from all rounds.")
-    problem, listed = sampled.best_round.program.problem, sampled.samples.solutions[:top]
+
+
+def _print_solutions(problem: "Problem", samples: "Samples", top: int) -> None:
+    from qwoa_compile import describe
+
+    listed = samples.solutions[:top]
     rows = [[f.objective, f.valid, f.count, round(f.fraction, 6), describe(problem, f.solution)] for f in listed]
     print()
     print_table(["objective", "valid", "count", "fraction", "solution"], rows)
+
+
+def _print_polish(problem: "Problem", polished: "Polished", top: int) -> None:
+    print(f"\nAfter polish: repair, and then up to {polished.moves:,} improving moves a shot.")
+    _print_solutions(problem, polished.samples, top)
+    figures = [labelled(row) for row in polished.figures()]
+    print()
+    print_table(list(figures[0]), [list(row.values()) for row in figures])
+    print_against_control(polished.against_control)
+    if not polished.samples.valid_fraction:
+        note("Warning: polish made no shot valid. Those listed break a constraint.")

@@ -22,10 +22,11 @@ def command(
     from qwoa_backends import open_run
 
     if name is None:
-        if cancel or output.report:
-            raise InputError(f"{'--cancel' if cancel else '--report'} needs a run. `qwoa results` lists them.")
+        if flags := "--cancel" if cancel else output.needing_a_result():
+            raise InputError(f"{flags} needs a run. `qwoa results` lists them.")
         _list(output.as_json)
         return
+    output.check()
     run = open_run(name)
     if not cancel:
         follow(run, output, wait=not no_wait)
@@ -46,6 +47,6 @@ def _list(as_json: bool) -> None:
         print_json({"runs": [row | more for row, more in zip(rows, dated, strict=True)]})
     elif rows:
         print_table(list(rows[0]), [list(row.values()) for row in rows])
-        note("Statuses are as last seen, and costs as quoted. `qwoa results RUN` continues or shows one.")
+        note("Statuses are as last seen, and a QPU's cost is as quoted. `qwoa results RUN` continues or shows one.")
     else:
         print(f"There are no runs in {runs_folder()}. `qwoa run FILE --backend braket --target DEVICE` starts one.")

@@ -7,13 +7,18 @@ import typer
 from qwoa_cli.braket_flags import BraketFlags
 from qwoa_cli.circuit_facts import circuit_facts
 from qwoa_cli.options import CircuitFlags, File, Seed, TargetName
-from qwoa_cli.output import progress_bars
+from qwoa_cli.output import note, progress_bars
 from qwoa_cli.problem_flags import ProblemFlags
 from qwoa_cli.program_flags import ProgramFlags
 from qwoa_cli.report_option import command_line
 from qwoa_cli.sample_output import SampleOutput
 
-Backend = Literal["qsim", "braket-local", "emulator", "braket"]
+Backend = Literal["auto", "qsim", "feasible", "braket-local", "emulator", "braket"]
+
+_BACKEND_HELP = (
+    "auto is qsim where that is quick, and otherwise feasible, which runs no gates. emulator adds the target's noise. "
+    "Only braket leaves this machine and costs money."
+)
 
 
 def command(
@@ -24,9 +29,7 @@ def command(
     braket_flags: BraketFlags,
     output: SampleOutput,
     target: TargetName = "cx",
-    backend: Annotated[
-        Backend, typer.Option(help="emulator adds the target's noise. Only braket leaves this machine and costs money.")
-    ] = "qsim",
+    backend: Annotated[Backend, typer.Option(help=_BACKEND_HELP)] = "auto",
     shots: Annotated[int, typer.Option(help="How many samples to take, over all rounds.")] = 1000,
     rounds: Annotated[
         int, typer.Option(min=1, help="Update γ, t and β from the samples between this many rounds.")
@@ -41,18 +44,24 @@ def command(
     from qwoa_backends.execution.local_runs import local_target
 
     braket_flags.check(backend)
+    output.check(file)
     device = device_arn(target) if backend == "braket" else local_target(target, backend)
     program, options = program_flags.program(problem_flags.load(file), seed), circuit_flags.options()
     settings: dict[str, Any] = {"shots": shots, "rounds": rounds, "cvar": cvar, "level": circuit_flags.level}
     if backend == "braket":
-        settings |= {"s3": braket_flags.s3, "debias": braket_flags.debias, "command": command_line()}
+        settings |= braket_flags.settings() | {"command": command_line()}
         with progress_bars() as progress:
             plan = plan_run(program, device, options, **settings, seed=seed, progress=progress)
         braket_flags.carry_out(plan, output)
         return
-    with progress_bars() as progress:
-        circuit, sampled = run_locally(
-            program, device, options, **settings, backend=backend, seed=seed, progress=progress
-        )
+    try:
+        with progress_bars() as progress:
+            circuit, sampled = run_locally(
+                program, device, options, **settings, backend=backend, seed=seed, progress=progress, notify=note
+            )
+    except KeyboardInterrupt:
+        note("Interrupted. No shots were kept.")
+        raise typer.Exit(130) from None
     method = {"method": method_for(circuit)} if backend == "emulator" else {}
-    output.show(sampled, {"backend": backend} | method | circuit_facts(circuit), seed, optimizer=options.optimizer)
+    facts = {"backend": sampled.backend} | method | circuit_facts(circuit)
+    output.show(sampled, facts, seed, optimizer=options.optimizer, gates_run=sampled.backend != "feasible")

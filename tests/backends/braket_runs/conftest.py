@@ -20,6 +20,8 @@ def aws(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     for name in ("BRAKET_ENDPOINT", "AMZN_BRAKET_OUT_S3_BUCKET", "AMZN_BRAKET_TASK_RESULTS_S3_URI"):
         monkeypatch.delenv(name, raising=False)
+    for name in ("RESERVATION_DEVICE_ARN", "RESERVATION_TIME_WINDOW_ARN", "JOB_TOKEN"):
+        monkeypatch.delenv(f"AMZN_BRAKET_{name}", raising=False)
     monkeypatch.setattr(time, "sleep", lambda seconds: sleep(min(seconds, 0.002)))
     monkeypatch.setattr(botocore.session, "create_loader", _shared_loader)
     yield stand_in

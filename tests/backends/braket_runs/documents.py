@@ -13,6 +13,7 @@ ANKAA = "arn:aws:braket:us-west-1::device/qpu/rigetti/Ankaa-3"
 AQUILA = "arn:aws:braket:us-east-1::device/qpu/quera/Aquila"
 NEWCOMER = "arn:aws:braket:eu-west-2::device/qpu/example/Newcomer"
 SV1, DM1 = (f"arn:aws:braket:::device/quantum-simulator/amazon/{name}" for name in ("sv1", "dm1"))
+RESERVATION = "arn:aws:braket:us-east-1:123456789012:reservation/0b5e55ed"
 RETIRED = (ARIA, ANKAA)
 DEBIAS = "braket.device_schema.error_mitigation.debias.Debias"
 
@@ -69,8 +70,10 @@ def chip(gates, shots, price, first=0, missing=(), dead=()):
 
 def documents():
     debias = {DEBIAS: {"minimumShots": 2500}}
+    forte = trap(36, ["GPI", "GPI2", "ZZ"], [100, 5000], 0.08, errorMitigation=debias)
+    forte["service"]["reservationShotsRange"] = [1, 5000]
     return {
-        FORTE: trap(36, ["GPI", "GPI2", "ZZ"], [100, 5000], 0.08, errorMitigation=debias),
+        FORTE: forte,
         ENTERPRISE: trap(36, ["GPI", "GPI2", "ZZ"], [100, 5000], 0.08, errorMitigation=debias),
         ARIA: trap(25, ["GPI", "GPI2", "MS"], [1, 5000], 0.03),
         IBEX: trap(12, ["prx", "xx", "rz"], [1, 2000], 0.0235),

@@ -1,4 +1,4 @@
-"""What a device accepts, read from its document with none of the project's code."""
+"""What a device accepts, from its document, the service model and AWS's quotas, with none of the project's code."""
 
 import json
 import math
@@ -16,13 +16,27 @@ def broken_rules(request, document):
     from braket.ir.openqasm import Program
     from braket.schema_common import BraketSchemaBase
 
-    source, (low, high) = Program.parse_raw(request["action"]).source, document["service"]["shotsRange"]
+    source, service, reserved = (
+        Program.parse_raw(request["action"]).source,
+        document["service"],
+        "associations" in request,
+    )
+    low, high = (reserved and service.get("reservationShotsRange")) or service["shotsRange"]
     if parameters := request.get("deviceParameters"):
         (mitigation,) = BraketSchemaBase.parse_raw_schema(parameters).errorMitigation
         assert mitigation.type == json.loads(parameters)["errorMitigation"][0]["type"] == DEBIAS
-        low = document["provider"]["errorMitigation"][DEBIAS]["minimumShots"]
+        low = 500 if reserved else document["provider"]["errorMitigation"][DEBIAS]["minimumShots"]
     if not max(1, low) <= request["shots"] <= high:
         yield "shots out of range"
+    if len(request["action"].encode()) > 5_000_000:
+        yield "the action is past its quota"
+    if "/ionq/" in request["deviceArn"] and len(re.findall(r"^(gpi|zz|ms)", source, re.M)) > (
+        5000 if reserved else 2000
+    ):
+        yield "the gates are past their quota"
+    prefix = request.get("outputS3KeyPrefix", "")
+    if "./" in prefix or any(c in '{}[]<>\\|^~`%#"' or 128 <= ord(c) <= 255 for c in prefix):
+        yield "the key prefix is not valid"
     if "include" in source:
         yield "include is not supported"
     if "nativeGateSet" not in document["paradigm"]:

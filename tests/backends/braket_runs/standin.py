@@ -2,10 +2,12 @@
 
 import functools
 import json
+import operator
 import re
 import threading
 import uuid
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, unquote, urlsplit
 
@@ -40,6 +42,7 @@ _CODES = {
     429: "ThrottlingException",
     500: "InternalServiceException",
 }
+_COMPARISONS = {"LT": operator.lt, "LTE": operator.le, "EQUAL": operator.eq, "GT": operator.gt, "GTE": operator.ge}
 
 
 class Refusal(Exception):
@@ -76,6 +79,7 @@ class Task:
     course: list
     """Its status now, and after each later look."""
     name: str = field(default_factory=lambda: str(uuid.uuid4()))
+    created: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @property
     def arn(self):
@@ -102,6 +106,11 @@ class StandIn:
         self.documents, self.statuses = documents(), dict.fromkeys(RETIRED, "RETIRED")
         self.tasks, self.objects, self.buckets, self.calls = [], {}, [], []
         self.faults, self.complaints = [], []
+        self.reasons = {}
+        """A device's `deviceStatusReason`."""
+        self.spending_limit_reached, self.milliseconds = False, 40
+        self.cancellable = ("CREATED", "QUEUED")
+        """AWS promises no more than these, on simulators too."""
         self.account, self.remembers_tokens, self.search_lags = "123456789012", True, False
         self.course = lambda place: ["CREATED", "QUEUED", "RUNNING", "COMPLETED"]
         self.edit_result = lambda result: None
@@ -168,7 +177,9 @@ class StandIn:
             {"queue": "QUANTUM_TASKS_QUEUE", "queueSize": size, "queuePriority": p}
             for p, size in (("Priority", "1"), ("Normal", "7"))
         ]
+        reason = self.reasons.get(deviceArn)
         return self._summary(deviceArn) | {
+            **({"deviceStatusReason": {"updatedAt": "2026-10-01T00:00:00Z"} | reason} if reason else {}),
             "deviceCapabilities": json.dumps(self.documents[deviceArn]),
             "deviceQueueInfo": queues,
         }
@@ -180,8 +191,11 @@ class StandIn:
             if self.remembers_tokens and task.request["clientToken"] == request["clientToken"]:
                 assert task.request == request
                 return {"quantumTaskArn": task.arn}
-        if status := self.statuses.get(request["deviceArn"]):
+        if (status := self.statuses.get(request["deviceArn"])) in ("RETIRED", "OFFLINE"):
             raise Refusal(410 if status == "RETIRED" else 424)
+        # AWS documents the kind of error, and not its words. Simulators and reservations are exempt.
+        if self.spending_limit_reached and "/qpu/" in request["deviceArn"] and "associations" not in request:
+            raise Refusal(400, "The task would exceed the Spending Limit of the device.")
         assert not (broken := list(broken_rules(request, self.documents[request["deviceArn"]]))), broken
         self.tasks.append(Task(request, region, self.account, list(self.course(len(self.tasks)))))
         return {"quantumTaskArn": self.tasks[-1].arn}
@@ -198,7 +212,7 @@ class StandIn:
     def _described(self, task):
         asked = {key: task.request[key] for key in ("deviceArn", "shots", "outputS3Bucket", "tags")}
         where = {"quantumTaskArn": task.arn, "outputS3Directory": task.directory}
-        return asked | where | {"status": task.course[0], "createdAt": "2026-10-01T00:00:00Z"}
+        return asked | where | {"status": task.course[0], "createdAt": task.created.isoformat()}
 
     def GetQuantumTask(self, region, quantumTaskArn, additionalAttributeNames=()):
         task = self._task(region, quantumTaskArn)
@@ -220,6 +234,8 @@ class StandIn:
         metadata = {"id": task.arn, "shots": task.request["shots"], "deviceId": task.request["deviceArn"]}
         # In descending order, so that a client which ignores measuredQubits decodes nonsense.
         result = {"measurements": rows[:, ::-1].tolist(), "measuredQubits": order[::-1], "taskMetadata": metadata}
+        if "/quantum-simulator/" in task.request["deviceArn"]:
+            result["additionalMetadata"] = {"simulatorMetadata": {"executionDuration": self.milliseconds}}
         self.edit_result(result)
         self.objects[f"{task.request['outputS3Bucket']}/{task.directory}/results.json"] = json.dumps(result).encode()
         return metadata
@@ -227,14 +243,16 @@ class StandIn:
     def SearchQuantumTasks(self, region, filters, maxResults=100, nextToken="0"):
         found = [] if self.search_lags else list(map(self._described, self._mine(region)))
         for rule in filters:
-            assert (rule["name"] in ("quantumTaskArn", "deviceArn", "status"), rule["operator"]) == (True, "EQUAL")
-            found = [summary for summary in found if summary[rule["name"]] in rule["values"]]
+            name, (value,), compare = rule["name"], rule["values"], _COMPARISONS[rule["operator"]]
+            assert name == "createdAt" or (name in ("quantumTaskArn", "deviceArn", "status") and compare is operator.eq)
+            read = datetime.fromisoformat if name == "createdAt" else str
+            found = [summary for summary in found if compare(read(summary[name]), read(value))]
         end = int(nextToken) + maxResults
         return {"quantumTasks": found[int(nextToken) : end]} | ({"nextToken": str(end)} if end < len(found) else {})
 
     def CancelQuantumTask(self, region, quantumTaskArn, clientToken):
         task = self._task(region, quantumTaskArn)
-        if task.course[0] not in ("CREATED", "QUEUED", *(() if "/qpu/" in task.request["deviceArn"] else ["RUNNING"])):
+        if task.course[0] not in self.cancellable:
             raise Refusal(409, "Too late to cancel")
         task.course = ["CANCELLING", "CANCELLED"]
         return {"quantumTaskArn": task.arn, "cancellationStatus": "CANCELLING"}

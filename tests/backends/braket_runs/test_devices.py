@@ -80,7 +80,6 @@ def test_the_stand_in_enforces_the_rules(aws, gate, reason):
         (arns.ARIA, 1, "ionq/Aria-1 is retired. Choose another"),
         (arns.ANKAA, 1, "retired"),
         ("iqm-garnet", 1, "is offline. Try later"),
-        ("iqm-emerald", 1, "is paused"),
         (arns.AQUILA, 2, "Cannot compile for quera/Aquila"),
         (arns.FORTE + "0", 2, "Braket has no device"),
         ("arn:aws:braket:us-east-1", 2, "is no Braket device"),
@@ -89,10 +88,52 @@ def test_the_stand_in_enforces_the_rules(aws, gate, reason):
     ],
 )
 def test_devices_that_take_no_tasks(aws, paid, target, status, words):
-    aws.statuses |= {arns.GARNET: "OFFLINE", arns.EMERALD: "PAUSED"}
+    aws.statuses |= {arns.GARNET: "OFFLINE"}
     outcome = paid("--target", target)
     assert (outcome.status, aws.tasks, qb.list_runs()) == (status, [], [])
     assert words in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("reason", "words"),
+    [
+        (
+            {"reason": "OUTSIDE_AVAILABILITY_WINDOW", "estimatedEndAt": "2999-01-02T11:30:00+02:00"},
+            "paused outside its hours of availability, and should resume on 2999-01-02 at 09:30 UTC",
+        ),
+        ({"reason": "MAINTENANCE"}, "paused for maintenance, and Braket does not say when"),
+        ({"reason": "RESERVATION", "estimatedEndAt": "2020-01-01T00:00:00Z"}, "for a reservation, and was due to"),
+        ({"reason": "SOMETHING_NEW"}, "paused (something new)"),
+        (None, "paused, and Braket does not say when"),
+    ],
+)
+def test_a_pause_is_explained_before_the_question(aws, paid, reason, words):
+    aws.statuses[arns.IBEX], aws.reasons[arns.IBEX] = "PAUSED", reason
+    outcome = paid(limit=())
+    assert outcome.err.index(words) < outcome.err.index("no terminal to ask on")
+    assert "{" not in outcome.err
+
+
+def test_a_loop_goes_on_through_a_pause(aws, paid, qwoa):
+    name = paid("--rounds", 3, "--no-wait", "--json").json["run"]
+    aws.statuses[arns.IBEX], aws.reasons[arns.IBEX] = "PAUSED", {"reason": "MAINTENANCE"}
+    outcome = qwoa("results", name, "--json")
+    assert (outcome.json["status"], len(aws.tasks), "paused for maintenance" in outcome.err) == ("completed", 3, True)
+
+
+def test_a_loop_that_an_outage_stops_shows_its_shots_fails_and_resumes(aws, paid, qwoa):
+    name = paid("--rounds", 2, "--no-wait", "--json").json["run"]
+    aws.statuses[arns.IBEX], aws.reasons[arns.IBEX] = "OFFLINE", {"reason": "MAINTENANCE"}
+    outcome = qwoa("results", name, "--json")
+    assert (outcome.status, json.loads(outcome.out)["shots"]) == (1, 100)
+    assert all(words in outcome.err for words in ("is offline for maintenance.", "100 shots still to send"))
+    del aws.statuses[arns.IBEX]
+    assert (qwoa("results", name, "--json").json["shots"], len(aws.tasks)) == (200, 2)
+
+
+def test_capabilities_saved_as_a_json_string_are_a_target(aws, tmp_path):
+    (tmp_path / "garnet.json").write_text(json.dumps(json.dumps(aws.documents[arns.GARNET])))
+    assert qb.load_target(tmp_path / "garnet.json").qubits == tuple(range(1, 13))
 
 
 def test_no_paid_device_is_a_default(aws, qwoa, examples):

@@ -1,5 +1,8 @@
 """Each failure has a clear message and a next step, and costs no other result."""
 
+import re
+import shlex
+
 import pytest
 
 import qwoa_backends as qb
@@ -38,10 +41,9 @@ def test_profiles_work_as_usual(aws, paid, no_keys, monkeypatch, tmp_path):
     ("status", "words"),
     [
         (400, "was rejected (as arranged). `qwoa run --dry-run`"),
-        (402, "quota or spending limit"),
+        (402, "a service quota is used up"),
         (403, "access is denied"),
         (410, "retired"),
-        (424, "offline"),
     ],
 )
 def test_a_refusal_is_explained_and_never_sent_again(aws, paid, qwoa, status, words):
@@ -49,6 +51,28 @@ def test_a_refusal_is_explained_and_never_sent_again(aws, paid, qwoa, status, wo
     assert words in last_line(paid("--shots", 4001))
     assert words in last_line(qwoa("results", "latest"))
     assert (aws.calls.count("CreateQuantumTask"), qb.open_run("latest").status) == (1, "failed")
+
+
+def test_a_spending_limit_is_told_from_a_bad_request(aws, paid):
+    aws.spending_limit_reached = True
+    message = last_line(paid())
+    assert ("Raise the limit or extend its period" in message, "--dry-run" in message) == (True, False)
+
+
+@pytest.mark.parametrize("skip", [0, 1])
+def test_a_device_that_goes_offline_leaves_the_run_resumable(aws, paid, qwoa, skip):
+    aws.fail("CreateQuantumTask", 424, times=99, skip=skip)
+    outcome = paid("--shots", 4001)
+    assert ("continues this run" in last_line(outcome), "offline" in outcome.err, len(aws.tasks)) == (True, True, skip)
+    aws.faults = []
+    result = qwoa("results", "latest", "--json").json
+    assert (result["status"], result["shots"], len(aws.tasks)) == ("completed", 4001, 3)
+
+
+def test_the_suggested_restart_takes_just_the_missing_shots(aws, paid, qwoa):
+    aws.course = lambda place: ["FAILED" if place == 0 else "COMPLETED"]
+    (command,) = re.findall(r"`qwoa (run [^`]*)`", paid("--shots", 3000).err)
+    assert qwoa(*shlex.split(command), "--max-cost", 40, "--json").json["shots"] == 1500
 
 
 def test_a_failed_task_gives_its_reason_and_is_not_sent_again(aws, paid, qwoa):

@@ -74,6 +74,11 @@ def test_a_later_process_compiles_later_rounds_with_the_recorded_optimizer(paid,
     assert used == ["pytket"]
 
 
-def test_the_default_optimizer_adds_nothing_to_a_record(plan):
-    run = plan().submit(max_cost=100)
-    assert "optimizer" not in json.loads(run.folder.record.read_text(encoding="utf-8"))["options"]
+@pytest.mark.parametrize(
+    "settings", [{}, {"epsilon": 0.01}, {"ancillas": 7, "gate_times": (1e-8, 2e-8), "optimize": "t"}]
+)
+def test_a_record_keeps_every_option(plan, settings):
+    options = qc.CircuitOptions(**settings)
+    run = qb.open_run(plan(options=options).submit(max_cost=100).id)
+    assert run.record.options == options
+    assert json.loads(run.folder.record.read_text(encoding="utf-8"))["options"].keys() == vars(options).keys()

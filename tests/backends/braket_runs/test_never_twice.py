@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import signal
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -176,6 +177,28 @@ def test_the_tag_is_found_on_a_later_page_while_the_device_is_offline(aws, plan)
     others = task.request | {"tags": {"qwoa-run": "other"}}
     aws.tasks[:0] = [replace(task, name=str(place), request=others) for place in range(230)]
     assert_recovered(aws, name, 1, 200)
+
+
+@pytest.mark.parametrize("dates_are_refused", [False, True])
+def test_the_search_skips_old_tasks_if_it_can(aws, plan, dates_are_refused):
+    name, aws.remembers_tokens = lose_the_reply(aws, plan()), False
+    (task,) = aws.tasks
+    task.created -= timedelta(hours=1)  # This machine's clock is ahead.
+    old = {"request": task.request | {"tags": {"qwoa-run": "other"}}, "created": task.created - timedelta(days=9)}
+    aws.tasks[:0], aws.calls = [replace(task, name=str(place), **old) for place in range(230)], []
+    aws.fail("SearchQuantumTasks", 400, times=int(dates_are_refused))
+    assert qb.open_run(name).result().samples.shots == 200
+    assert (aws.calls.count("SearchQuantumTasks"), len(aws.tasks)) == (4 if dates_are_refused else 1, 231)
+
+
+def test_a_repeat_that_finds_the_device_offline_is_still_searched_for(aws, plan):
+    aws.search_lags, aws.remembers_tokens = True, False
+    aws.fail("CreateQuantumTask", Dropped, late=True)
+    aws.fail("CreateQuantumTask", 424, skip=1)
+    with pytest.raises(qc.QwoaError, match="offline"):
+        (quote := plan()).submit(max_cost=5)
+    aws.search_lags = False
+    assert_recovered(aws, quote.record.id, 1, 200)
 
 
 def test_an_old_token_alone_is_not_trusted(aws, plan, qwoa_home):

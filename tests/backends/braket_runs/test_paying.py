@@ -83,6 +83,17 @@ def test_the_sdks_destination_settings_work_without_sts(aws, plan, monkeypatch, 
     ("arguments", "words"),
     [
         (["--s3", "bucket/prefix"], "no S3 destination"),
+        *(
+            (["--s3", f"s3://bucket/{prefix}"], "does not take")
+            for prefix in ("a/../b", "./a", "a/.", "5%", "a{b}", "é")
+        ),
+        (["--tag", "project"], "Write KEY=VALUE"),
+        (["--tag", "a=1", "--tag", "a=2"], "each key once"),
+        (["--tag", "qwoa-token=mine"], "is reserved"),
+        (["--tag", "=1"], "Give a name of 1 to 128"),
+        (["--reservation", "mine"], "is no reservation"),
+        (["--reservation", arns.RESERVATION, "--target", "sv1"], "only a QPU is reserved"),
+        (["-o", "missing/samples.csv"], "a folder that exists"),
         (["--shots", 0], "Cannot take 0 shots"),
         (["--target", "ionq-forte-1", "--shots", 99], "100 to 5,000 shots a task"),
         (["--target", "ionq-forte-1", "--rounds", 3], "--shots 300 or more, or fewer rounds"),
@@ -134,13 +145,59 @@ def test_a_simulator_is_estimated_by_its_size(plan):
         plan("sv1", program=instances.program(instances.maxcut(34), 1)).submit(max_cost=1)
 
 
-def test_a_simulation_that_outruns_the_limit_is_cancelled(aws, plan, monkeypatch):
-    aws.course = lambda _: ["RUNNING"]
-    run, clock = plan("sv1").submit(max_cost=0.75), itertools.count(time.time(), 60)
+@pytest.mark.parametrize(("target", "qubits", "hours"), [("sv1", 31, 3), ("sv1", 32, 11), ("dm1", 3, 6)])
+def test_a_simulators_worst_case_is_its_longest_run(plan, target, qubits, hours):
+    quote = plan(target, program=instances.program(instances.maxcut(qubits, 0.1), 1), rounds=2)
+    assert quote.worst_case_cost == pytest.approx(2 * hours * 60 * 0.075)
+
+
+def test_the_worst_case_is_in_the_question(aws, paid, monkeypatch):
+    monkeypatch.setattr("sys.stdin", Terminal("n\n"))
+    assert "limit of $1.00, and at worst $13.50? [y/N]" in paid("--target", "sv1", limit=()).err
+
+
+@pytest.fixture
+def a_minute_a_look(monkeypatch):
+    clock = itertools.count(time.time(), 60)
     monkeypatch.setattr("qwoa_backends.execution.braket.tasks.time", type("Clock", (), {"time": clock.__next__}))
+
+
+def test_an_overrun_that_cannot_be_cancelled_is_said_at_once_and_priced(aws, paid, qwoa, a_minute_a_look):
+    aws.course, aws.milliseconds = lambda _: ["RUNNING"] * 20 + ["COMPLETED"], 2 * 3600 * 1000
+    outcome = paid("--target", "sv1", "--max-cost", 0.75, "--json")
+    assert outcome.err.index("Braket has not cancelled it") < outcome.err.index("Status: completed")
+    assert (outcome.json["cost_usd"], outcome.json["quoted_usd"]) == (9, 0.00375)
+    assert outcome.json["warnings"] == ["The run costs $9.00, which is over its limit of $0.75."]
+    assert qwoa("results", "--json").json["runs"][0]["cost_usd"] == 9
+
+
+def test_an_overrun_that_nobody_watched_stops_the_loop(aws, plan):
+    aws.milliseconds = 20 * 60 * 1000
+    run = plan("sv1", rounds=3).submit(max_cost=1)
+    assert (run.result().samples.shots, len(aws.tasks), run.cost) == (67, 1, pytest.approx(1.5 + 2 * 0.00375))
+    assert "over its limit of $1.00" in run.warnings[0]
+
+
+def test_a_result_with_no_duration_keeps_the_quote_and_says_so(aws, plan):
+    aws.edit_result = lambda result: result.pop("additionalMetadata")
+    run = plan("sv1").submit(max_cost=1)
+    assert (run.result().samples.shots, run.cost) == (200, 0.00375)
+    assert "reports no duration" in run.warnings[0]
+
+
+def test_a_simulation_that_outruns_the_limit_is_cancelled_if_braket_will(aws, plan, a_minute_a_look):
+    aws.course, aws.cancellable = lambda _: ["RUNNING"], ("RUNNING",)
+    run = plan("sv1").submit(max_cost=0.75)
     with pytest.raises(qc.QwoaError, match=r"ran through its share of the \$0\.75 limit"):
         run.result()
     assert aws.calls.count("GetQuantumTask") in (11, 12)  # Ten minutes are paid for.
+    assert run.cost == 0.75
+
+
+def test_a_users_tags_go_with_every_round(aws, paid, qwoa):
+    name = paid("--rounds", 2, "--tag", "project=a=b", "--tag", "grant=", "--no-wait", "--json").json["run"]
+    assert qwoa("results", name, "--json").json["tags"] == {"project": "a=b", "grant": ""}
+    assert [task.request["tags"]["project"] for task in aws.tasks] == ["a=b", "a=b"]
 
 
 def test_an_unfinished_run_is_pointed_out_before_another(aws, paid):

@@ -10,7 +10,10 @@ from pathlib import Path
 import pytest
 
 import qwoa_backends as qb
+import qwoa_compile as qc
+from qwoa_backends.compiler import pipeline
 from qwoa_backends.execution.braket.run import BraketRun
+from tests.backends.braket_runs.documents import RESERVATION
 
 KEYS = ("best_solution", "best_objective", "valid_fraction", "shots")
 
@@ -129,6 +132,35 @@ def test_version_1_is_read(frozen, qwoa):
     assert "20261001-090000-5eed01   completed" in qwoa("results").out
 
 
+def test_version_1_is_left_as_it_was_by_everything_that_reads_it(frozen, qwoa, tmp_path):
+    before = (frozen / "run.json").read_bytes()
+    result = qwoa("results", "5eed01", "--polish", "-o", tmp_path / "out.csv", "--json").json
+    assert (result["polish"]["valid_fraction"], result["against_random"]["confidence"]) == (1, 0.95)
+    assert '"polished",3.0,3.0,1' in (tmp_path / "out.csv").read_text(encoding="utf-8")
+    assert (frozen / "run.json").read_bytes() == before
+
+
+def test_version_1_compiles_a_later_round_with_its_own_options(aws, frozen, monkeypatch):
+    record = json.loads((frozen / "run.json").read_text())
+    (frozen / "run.json").write_text(json.dumps(record | {"budget": [[10], [10]]}))
+    real, used = pipeline.compile_program, []
+    monkeypatch.setattr(
+        pipeline, "compile_program", lambda *given, **rest: used.append(given[2]) or real(*given, **rest)
+    )
+    assert qb.open_run("5eed01").result().samples.shots == 20
+    assert used == [qc.CircuitOptions(optimize="gates")] == [qb.open_run("5eed01").record.options]
+    assert used[0].rounding == 0
+    after = json.loads((frozen / "run.json").read_text())
+    assert after["rounds"][0]["tasks"][0].items() >= record["rounds"][0]["tasks"][0].items()
+
+
+def test_version_2_is_read(qwoa, qwoa_home):
+    shutil.copytree(Path(__file__).with_name("run_version_2"), qwoa_home / "runs" / "20261201-090000-5eed02")
+    result = qwoa("results", "5eed02", "--json").json
+    assert [result[key] for key in KEYS] == [[0, 1, 0], 3.0, 0.7, 10]
+    assert (result["reservation"], result["tags"], result["cost_usd"]) == (RESERVATION, {"project": "walks"}, 0)
+
+
 def test_the_report_names_the_command_that_was_paid_for(frozen, qwoa, tmp_path):
     assert qwoa("results", "latest", "--report", tmp_path / "out.html").status == 0
     assert "qwoa run path.json --backend braket" in (tmp_path / "out.html").read_text(encoding="utf-8")
@@ -137,7 +169,7 @@ def test_the_report_names_the_command_that_was_paid_for(frozen, qwoa, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format_version": 1', '"format_version": 2', "Upgrade"),
+        ('"format_version": 1', '"format_version": 3', "Upgrade"),
         ('"rounds"', '"sounds"', "damaged (rounds"),
         ('"shots": 10', '"shots": 11', "do not match"),
         ("}", "", "damaged"),
@@ -151,7 +183,9 @@ def test_a_bad_record_is_named_and_hides_no_other(frozen, qwoa, old, new, words)
     assert all(words in outcome.err and str(bad) in outcome.err for outcome in (listing, opened))
 
 
-@pytest.mark.parametrize("arguments", [["nothing"], [""], ["../runs"], ["2026"], ["--cancel"], ["--report", "x.html"]])
+@pytest.mark.parametrize(
+    "arguments", [["nothing"], [""], ["../runs"], ["2026"], ["--cancel"], ["--report", "x.html"], ["--polish"]]
+)
 def test_a_run_must_be_named_clearly(frozen, qwoa, arguments):
     shutil.copytree(frozen, frozen.with_name("20261002-090000-5eed02"))
     outcome = qwoa("results", *arguments)

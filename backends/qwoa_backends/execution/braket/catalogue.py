@@ -1,10 +1,11 @@
 """Finding recorded runs. Nothing here reaches AWS."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from qwoa_backends.execution.braket.run import BraketRun, ignore
+from qwoa_backends.execution.braket.run import BraketRun
 from qwoa_backends.execution.braket.store import run_folders, runs_folder
+from qwoa_backends.execution.notices import Notify, ignore
 from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError, QwoaError
 
@@ -19,7 +20,7 @@ class BraketRuns(Displayed, list[BraketRun]):
         return (run._summary() for run in self)
 
 
-def list_runs(warn: Callable[[str], None] = ignore) -> BraketRuns:
+def list_runs(warn: Notify = ignore) -> BraketRuns:
     """List the runs recorded under QWOA_HOME, without reaching AWS.
 
     Args:

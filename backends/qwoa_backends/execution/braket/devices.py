@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,13 @@ from qwoa_compile.errors import InputError, QwoaError
 
 _OTHERS = "`qwoa devices --live` lists the devices that are online."
 _DEBIAS = "braket.device_schema.error_mitigation.debias.Debias"
+# Braket's pages state this figure, and a device's document has only the one for tasks on demand.
+_RESERVED_DEBIAS_SHOTS = 500
+_REASONS = {
+    "OUTSIDE_AVAILABILITY_WINDOW": "outside its hours of availability",
+    "MAINTENANCE": "for maintenance",
+    "RESERVATION": "for a reservation",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,13 +42,17 @@ class LiveDevice(Displayed):
     """The fewest shots in a debiased task, or None where there is no debiasing."""
     reply: Json
     """The part of GetDevice's reply that a capabilities file holds."""
+    status_text: str = ""
+    """A sentence with the status, and why and until when, as far as Braket says."""
+    reservation: str | None = None
+    """The ARN of the reservation whose limits on shots these are, or None on demand."""
 
     def _summary(self) -> Mapping[str, Any]:
         return {"arn": self.arn, "status": self.status, "queue": self.queue}
 
 
-def open_device(service: Service, arn: str) -> LiveDevice:
-    """The device, if it takes tasks now."""
+def open_device(service: Service, arn: str, reservation: str | None = None) -> LiveDevice:
+    """The device, if it takes tasks now. A paused one does, and keeps them in its queue."""
     try:
         reply = retrying(lambda: service.device(arn))
     except ServiceError as error:
@@ -48,11 +60,34 @@ def open_device(service: Service, arn: str) -> LiveDevice:
             raise InputError(f"Braket has no device {arn} in {service.region}. {_OTHERS}") from error
         raise
     # GetDevice still answers for a retired device, whose gates need not be any we know.
-    if (status := reply["deviceStatus"]) != "ONLINE":
-        reason = f" ({reply['deviceStatusReason']})" if reply.get("deviceStatusReason") else ""
+    if (status := reply["deviceStatus"]) not in ("ONLINE", "PAUSED"):
         advice = "Choose another" if status == "RETIRED" else "Try later, or choose another"
-        raise QwoaError(f"{short_name(arn)} is {status.lower()}{reason}. {advice}: {_OTHERS}")
-    return _described(arn, reply)
+        raise QwoaError(f"{_status_text(arn, reply)} {advice}: {_OTHERS}")
+    device = _described(arn, reply)
+    return device if reservation is None else _reserved(device, reservation)
+
+
+def _status_text(arn: str, reply: Json) -> str:
+    status, why = reply["deviceStatus"], reply.get("deviceStatusReason") or {}
+    text = f"{short_name(arn)} is {status.lower()}"
+    if code := why.get("reason"):
+        text += " " + _REASONS.get(code, f"({code.replace('_', ' ').lower()})")
+    if end := why.get("estimatedEndAt"):
+        hours = (end - datetime.now(UTC)).total_seconds() / 3600
+        verb, wait = ("should resume", f", in {hours:.1f} hours") if hours > 0 else ("was due to resume", "")
+        text += f", and {verb} on {end.astimezone(UTC):%Y-%m-%d at %H:%M} UTC{wait}"
+    elif status == "PAUSED":
+        text += ", and Braket does not say when it will resume"
+    return f"{text}."
+
+
+def _reserved(device: LiveDevice, reservation: str) -> LiveDevice:
+    """The device with a reservation's limits on shots."""
+    target = device.target
+    if shots := device.reply["deviceCapabilities"]["service"].get("reservationShotsRange"):
+        target = replace(target, shots=(max(1, shots[0]), shots[1]))
+    debias_shots = device.debias_shots and min(device.debias_shots, _RESERVED_DEBIAS_SHOTS)
+    return replace(device, target=target, debias_shots=debias_shots, reservation=reservation)
 
 
 def live_devices(warn: Callable[[str], None]) -> list[LiveDevice]:
@@ -117,6 +152,5 @@ def _described(arn: str, reply: Json) -> LiveDevice:
         if (queue["queue"], queue.get("queuePriority", "Normal")) == ("QUANTUM_TASKS_QUEUE", "Normal")
     )
     saved = {"deviceArn": arn, "deviceCapabilities": document}
-    return LiveDevice(
-        target, arn, reply["deviceStatus"], next(queues, None), minute_price, debias.get("minimumShots"), saved
-    )
+    status, queue, debias_shots = reply["deviceStatus"], next(queues, None), debias.get("minimumShots")
+    return LiveDevice(target, arn, status, queue, minute_price, debias_shots, saved, _status_text(arn, reply))

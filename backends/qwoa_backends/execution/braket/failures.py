@@ -1,6 +1,7 @@
 """What can go wrong between here and AWS: what to tell the user, and what is worth another try."""
 
 import random
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,7 +21,7 @@ _BAD_CREDENTIALS = {
 }
 _BY_STATUS = {
     400: ("the request was rejected", "`Plan.requests` shows a request in full."),
-    402: ("a quota or spending limit is used up", "Let other tasks finish, or raise the limit in the AWS console."),
+    402: ("a service quota is used up", "Let other tasks finish, or ask for a higher quota in the AWS console."),
     403: (
         "access is denied",
         "Check AWS_PROFILE, that it may use Braket and the S3 bucket, "
@@ -32,6 +33,10 @@ _BY_STATUS = {
     429: ("AWS is throttling requests", "Try again in a minute."),
     500: ("AWS had an internal error", "Try again in a minute."),
 }
+_SPENDING_LIMIT = (
+    "the account's spending limit for this device does not allow it",
+    "Raise the limit or extend its period in the Braket console, or take fewer shots.",
+)
 _MISSING = ("the result is missing", "Check whether it was moved or a lifecycle rule removed it, and put it back.")
 _BY_CODE = {
     "NoSuchKey": _MISSING,
@@ -54,8 +59,13 @@ class ServiceError(QwoaError):
 
     @property
     def refused(self) -> bool:
-        """Whether AWS certainly did not act on this one request, and would not on a second."""
+        """Whether AWS certainly did not act on this one request, and would not on a prompt repeat."""
         return 400 <= self.status < 500 and not self.transient
+
+    @property
+    def offline(self) -> bool:
+        """Whether a task was refused only because the device is offline for now."""
+        return self.status == 424
 
 
 @contextmanager
@@ -83,6 +93,8 @@ def _from_reply(job: str, reply: dict) -> ServiceError:
     if code in _BAD_CREDENTIALS:
         return ServiceError(f"Cannot {job}: the AWS credentials are wrong or have expired ({code}). {_SIGN_IN}", status)
     entry = _BY_CODE.get(code) or _BY_STATUS.get(status) or _BY_STATUS[500 if status > 500 else 400]
+    if status == 400 and re.search(r"spending.?limit", words, re.IGNORECASE):  # It has no error code of its own.
+        entry = _SPENDING_LIMIT
     transient = status == 408 or entry in (_BY_STATUS[429], _BY_STATUS[500])
     return ServiceError(f"Cannot {job}: {entry[0]} ({words.rstrip('.') or code}). {entry[1]}", status, transient)
 

@@ -20,9 +20,9 @@ def decode_result(raw: bytes, where: str, program: Program, encoding: Encoding, 
         if sorted(measured) != sorted(round.measured_qubits):
             raise ValueError(f"it measures the qubits {measured}, and the circuit {list(round.measured_qubits)}")
         if rows := document.get("measurements"):
-            return decode(program, encoding, round.registers, measured, _bits(rows, len(measured)))
+            return decode(program, encoding, round.registers, measured, _bits(rows, measured, round))
         probabilities = document.get("measurementProbabilities") or {}
-        bits = _bits([[int(digit) for digit in key] for key in probabilities], len(measured))
+        bits = _bits([[int(digit) for digit in key] for key in probabilities], measured, round)
         weights = np.array(list(probabilities.values()), dtype=float)
         if not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
             raise ValueError("it holds neither shots nor sound probabilities")
@@ -37,10 +37,15 @@ def decode_result(raw: bytes, where: str, program: Program, encoding: Encoding, 
         ) from error
 
 
-def _bits(rows: list[Any], width: int) -> np.ndarray:
+def _bits(rows: list[Any], measured: list[int], round: Round) -> np.ndarray:
+    """The outcomes as an array, after the CX gates that the circuit left to the decoder."""
+    width = len(measured)
     for length in sorted(set(map(len, rows)) - {width}):
         raise ValueError(f"an outcome has {length} bits for {width} measured qubits")
     bits = np.array(rows).reshape(len(rows), width)
     if not np.isin(bits, (0, 1)).all():
         raise ValueError("an outcome holds something other than 0 and 1")
-    return bits.astype(np.uint8)
+    bits = bits.astype(np.uint8)
+    for control, target in round.decoded_cx:
+        bits[:, measured.index(target)] ^= bits[:, measured.index(control)]
+    return bits

@@ -9,18 +9,25 @@ from typing import Any
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.formats import qasm
-from qwoa_backends.circuit.validation import size_warnings
+from qwoa_backends.circuit.validation import unconfirmed_limits
 from qwoa_backends.compiler.pipeline import compile_program
-from qwoa_backends.execution.braket.addresses import DEFAULT_PREFIX, chosen_destination, device_arn, short_name
+from qwoa_backends.execution.braket.addresses import (
+    DEFAULT_PREFIX,
+    chosen_destination,
+    chosen_reservation,
+    device_arn,
+    short_name,
+)
 from qwoa_backends.execution.braket.catalogue import list_runs
 from qwoa_backends.execution.braket.devices import LiveDevice, open_device
 from qwoa_backends.execution.braket.failures import retrying
-from qwoa_backends.execution.braket.pricing import checked_limit, dollars, price, split_shots
+from qwoa_backends.execution.braket.pricing import checked_limit, dollars, longest_hours, price, split_shots, worst_case
+from qwoa_backends.execution.braket.quotas import quota_refusal
 from qwoa_backends.execution.braket.records import Record, round_of
 from qwoa_backends.execution.braket.run import BraketRun
 from qwoa_backends.execution.braket.service import Json, Service, region_for
 from qwoa_backends.execution.braket.store import RunFolder, runs_folder
-from qwoa_backends.execution.braket.tasks import request
+from qwoa_backends.execution.braket.tasks import checked_tags, request
 from qwoa_backends.execution.rounds import checked_budget
 from qwoa_backends.targets.loading import TargetLike
 from qwoa_compile.display import Displayed
@@ -31,7 +38,6 @@ from qwoa_compile.options import CircuitOptions
 from qwoa_compile.progress import Progress, silent
 
 _LOW_SUCCESS_PROBABILITY = 0.01
-_LIKELY_PROGRAM_BYTES = 5_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +48,7 @@ class Plan(Displayed):
         device: The device as Braket described it.
         circuit: The first round's circuit.
         record: What `submit` will store.
+        refusal: The quota that the circuit is past, with the most layers that fit, or None. With one, `submit` refuses.
     """
 
     device: LiveDevice
@@ -49,6 +56,7 @@ class Plan(Displayed):
     record: Record
     _service: Service
     _default_bucket: bool
+    refusal: str | None = None
 
     def _summary(self) -> Mapping[str, Any]:
         record = self.record
@@ -57,8 +65,16 @@ class Plan(Displayed):
 
     @property
     def cost(self) -> float:
-        """US dollars for every task of every round: exact on a QPU, and an estimate on a managed simulator."""
+        """US dollars for every task of every round: exact on a QPU, and an estimate on a managed simulator.
+
+        In a reservation it is 0, as the reserved time is billed whatever runs in it.
+        """
         return self.record.cost
+
+    @property
+    def worst_case_cost(self) -> float:
+        """US dollars if each task on a managed simulator runs for as long as AWS allows. On a QPU it is `cost`."""
+        return worst_case(self.record)
 
     @property
     def ample_limit(self) -> float:
@@ -75,9 +91,9 @@ class Plan(Displayed):
     def warnings(self) -> list[str]:
         """What to weigh before paying."""
         record, success = self.record, self.record.rounds[0].size.success_probability
-        warnings = size_warnings(self.circuit, record.budget[0][0])
-        if len(qasm.braket(self.circuit)) > _LIKELY_PROGRAM_BYTES:
-            warnings.append("The program may be too long: Braket is reported to take about 5 MB.")
+        warnings = [self.refusal] if self.refusal else unconfirmed_limits(self.circuit, record.budget[0][0])
+        if self.device.status == "PAUSED":
+            warnings.append(f"{self.device.status_text} It takes tasks, which wait in its queue until then.")
         if success is not None and success < _LOW_SUCCESS_PROBABILITY:
             warnings.append("Hardly any shot will be free of errors. Try fewer layers, and `backend='emulator'` first.")
         if record.debias:
@@ -85,7 +101,8 @@ class Plan(Displayed):
         if self.device.minute_price is not None:
             warnings.append(
                 f"{self.device.target.name} costs ${self.device.minute_price:g} a minute, so the price is an estimate. "
-                "A task that runs past the limit is cancelled only while qwoa waits for it."
+                f"The limit is no guarantee: AWS may not cancel a running task, and lets it run for "
+                f"{longest_hours(record)} hours. At worst this run costs {dollars(self.worst_case_cost)}."
             )
         for other in list_runs():
             if not other.finished and other.record.device == record.device and other.id != record.id:
@@ -103,6 +120,8 @@ class Plan(Displayed):
         Returns:
             The run, whose `result()` waits for the tasks and sends any later rounds.
         """
+        if self.refusal:
+            raise InputError(f"Nothing was sent. {self.refusal}")
         if self.cost > (limit := checked_limit(max_cost)):
             raise InputError(
                 f"The run costs {dollars(self.cost)}, over the limit of {dollars(limit)}, so nothing was sent. "
@@ -131,6 +150,8 @@ def plan_run(
     cvar: float | None = None,
     s3: str | None = None,
     debias: bool = False,
+    reservation: str | None = None,
+    tags: Mapping[str, str] | None = None,
     level: int = 1,
     seed: int = 0,
     command: str = "",
@@ -147,6 +168,9 @@ def plan_run(
         cvar: The best share of a round's shots by which it is judged. None takes the mean score.
         s3: Where Braket puts results, as "s3://bucket/prefix". None takes the Braket SDK's own bucket.
         debias: Whether to use IonQ's debiasing, which needs many shots.
+        reservation: The ARN of a Braket Direct reservation to run in, under its limits. None takes the one that the
+            SDK's `DirectReservation` has set for this device, if any, and otherwise runs on demand.
+        tags: AWS tags for every task, such as {"project": "walks"}.
         level: The optimisation level, as in `compile_program`.
         seed: Seeds the compiler and the updates between rounds.
         command: A command line to keep in the record, for reports.
@@ -156,13 +180,19 @@ def plan_run(
         The plan, with its `cost` and `warnings`. Its `submit()` sends it.
     """
     arn, destination = device_arn(target), chosen_destination(s3)
+    reservation, tags = chosen_reservation(reservation, arn), checked_tags(tags)
     allowances = checked_budget(program, shots, rounds, cvar)
     service = Service(region_for(arn))
-    device = open_device(service, arn)
+    device = open_device(service, arn, reservation)
     budget = [split_shots(allowance, device, debias, rounds) for allowance in allowances]
     account = service.account_if_known() if destination else retrying(service.account)
     bucket, prefix = destination or (f"amazon-braket-{service.region}-{account}", DEFAULT_PREFIX)
-    circuit = compile_program(program, device.target, options, level=level, seed=seed, progress=progress)
+
+    def compiled(program: Program) -> CompiledCircuit:
+        return compile_program(program, device.target, options, level=level, seed=seed, progress=progress)
+
+    circuit = compiled(program)
+    refusal = quota_refusal(circuit, reservation is not None, compiled)
     first, now = round_of(circuit, budget[0]), datetime.now(UTC)
     record = Record(
         id=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
@@ -184,5 +214,7 @@ def plan_run(
         max_cost=0.0,
         minute_price=device.minute_price,
         rounds=[first],
+        reservation=reservation,
+        tags=tags,
     )
-    return Plan(device, circuit, record, service, destination is None)
+    return Plan(device, circuit, record, service, destination is None, refusal)

@@ -1,16 +1,21 @@
 """How shots are shared among tasks, and what the tasks cost."""
 
+import json
 import math
 from numbers import Real
 
+from qwoa_backends.execution.braket.addresses import SIMULATORS
 from qwoa_backends.execution.braket.devices import LiveDevice
-from qwoa_backends.execution.braket.records import CircuitSize
+from qwoa_backends.execution.braket.records import LOST, CircuitSize, Record, Task
+from qwoa_backends.execution.braket.store import RunFolder
 from qwoa_backends.targets.target import TASK_FEE
 from qwoa_compile.errors import InputError, QwoaError
 
 _LEAST_BILLED_SECONDS = 3
 # Amplitudes that a managed simulator updates in a second. An assumption: it has not been measured.
 _SIMULATOR_SPEED = 2e9
+# The longest that AWS lets one task run, in hours.
+_DM1_HOURS, _SV1_HOURS, _WIDE_SV1_HOURS, _WIDEST_NARROW_SV1 = 6, 3, 11, 31
 
 
 def dollars(amount: float) -> str:
@@ -37,6 +42,8 @@ def split_shots(shots: int, device: LiveDevice, debias: bool, rounds: int) -> li
 
 def price(device: LiveDevice, budget: list[list[int]], size: CircuitSize) -> float:
     """US dollars for the tasks of every round: exact on a QPU, and an estimate on a managed simulator."""
+    if device.reservation:  # Its time is paid for, however many tasks it runs.
+        return 0.0
     tasks, shots = sum(map(len, budget)), sum(map(sum, budget))
     if device.target.shot_price is not None:
         return round(tasks * TASK_FEE + shots * device.target.shot_price, 8)
@@ -45,6 +52,47 @@ def price(device: LiveDevice, budget: list[list[int]], size: CircuitSize) -> flo
     amplitudes = (4 if device.target.name == "dm1" else 2) ** size.qubits
     seconds = (size.one_qubit_gates + size.two_qubit_gates) * amplitudes / _SIMULATOR_SPEED
     return round(tasks * max(seconds, _LEAST_BILLED_SECONDS) / 60 * device.minute_price, 8)
+
+
+def longest_hours(record: Record) -> int:
+    """How long AWS lets one task of a run on a managed simulator go on."""
+    if record.device == SIMULATORS["dm1"]:
+        return _DM1_HOURS
+    return _SV1_HOURS if record.rounds[0].size.qubits <= _WIDEST_NARROW_SV1 else _WIDE_SV1_HOURS
+
+
+def worst_case(record: Record) -> float:
+    """US dollars if every task on a managed simulator runs for as long as it may. On a QPU this is the price."""
+    if not record.minute_price:
+        return record.cost
+    return round(record.task_count * longest_hours(record) * 60 * record.minute_price, 8)
+
+
+def current_cost(record: Record, folder: RunFolder) -> float:
+    """The quote in US dollars, with each simulation that has a result priced by the duration that it reports."""
+    if not (minute_price := record.minute_price):
+        return record.cost
+    quote, share = record.cost / record.task_count, record.max_cost / record.task_count
+
+    def cost(task: Task) -> float:
+        if (seconds := reported_seconds(folder, task)) is not None:
+            return max(seconds, _LEAST_BILLED_SECONDS) / 60 * minute_price
+        if task.overran:
+            return max(quote, share)
+        return 0.0 if task.status in LOST and task.arn is None else quote
+
+    to_come = record.task_count - len(record.tasks) if record.rounds_due else 0
+    return round(sum(map(cost, record.tasks)) + to_come * quote, 8)
+
+
+def reported_seconds(folder: RunFolder, task: Task) -> float | None:
+    """How long a simulation ran, or None if its result is not here or does not say."""
+    try:
+        document = json.loads(folder.read(folder.result(task)))
+        seconds = float(document["additionalMetadata"]["simulatorMetadata"]["executionDuration"]) / 1000
+    except (QwoaError, LookupError, RecursionError, TypeError, ValueError):
+        return None
+    return seconds if 0 <= seconds < math.inf else None
 
 
 def checked_limit(max_cost: float) -> float:

@@ -13,7 +13,8 @@ from qwoa_compile.errors import QwoaError
 from qwoa_compile.options import CircuitOptions
 
 FORMAT = "qwoa-run"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_READABLE_VERSIONS = (1, FORMAT_VERSION)
 
 # A task's status is Braket's once it has an ARN, and one of these before.
 PLANNED = "PLANNED"
@@ -39,6 +40,8 @@ class Task:
     successful_shots: int | None = None
     reason: str | None = None
     """Why it has no result."""
+    overran: bool = False
+    """Whether a simulation was seen still running after its share of the cost limit."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Round:
     measured_qubits: tuple[int, ...]
     registers: tuple[tuple[int, ...], ...]
     tasks: list[Task]
+    decoded_cx: tuple[tuple[int, int], ...] = ()
+    """The (control, target) of each CX that was left out of the circuit, to be applied to the measured bits."""
 
 
 def round_of(circuit: CompiledCircuit, shots: list[int]) -> Round:
@@ -75,7 +80,8 @@ def round_of(circuit: CompiledCircuit, shots: list[int]) -> Round:
     gates = (circuit.one_qubit_gates, circuit.two_qubit_gates, circuit.two_qubit_depth, circuit.depth)
     size = CircuitSize(len(circuit.qubits), *gates, success_probability(circuit))
     tasks = [Task(count) for count in shots]
-    return Round(Ramp(schedule.gamma, schedule.t, schedule.beta), size, circuit.qubits, circuit.registers, tasks)
+    ramp, decoded_cx = Ramp(schedule.gamma, schedule.t, schedule.beta), tuple((a, b) for a, b in circuit.decoded_cx)
+    return Round(ramp, size, circuit.qubits, circuit.registers, tasks, decoded_cx)
 
 
 @dataclass
@@ -101,6 +107,9 @@ class Record:
     minute_price: float | None
     rounds: list[Round]
     cancelled: bool = False
+    reservation: str | None = None
+    tags: dict[str, str] = field(default_factory=dict)
+    """The user's own, which go with every task."""
 
     @property
     def tasks(self) -> list[Task]:
@@ -126,20 +135,20 @@ _READER = TypeAdapter(Record)
 
 def record_text(record: Record) -> str:
     document: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION} | asdict(record)
-    # A record without the key reads as the default, so one that predates it is never rewritten on its account.
-    if record.options.optimizer == CircuitOptions.optimizer:
-        del document["options"]["optimizer"]
     return json.dumps(document, indent=1, default=lambda numpy_scalar: numpy_scalar.item()) + "\n"
 
 
 def parse_record(text: bytes, where: str) -> Record:
     try:
         document = json.loads(text)
-        if (version := document["format_version"]) != FORMAT_VERSION:
+        if (version := document["format_version"]) not in _READABLE_VERSIONS:
             raise QwoaError(
-                f"{where} has format_version {version!r}, and this release reads {FORMAT_VERSION}. "
+                f"{where} has format_version {version!r}, and this release reads 1 to {FORMAT_VERSION}. "
                 "Upgrade qwoa-compile."
             )
+        if version == 1:
+            # Its runs never rounded, though its stated `epsilon` would now allow that. Other new fields take defaults.
+            document["options"] = {"rounding": 0.0} | document["options"]
         record = _READER.validate_python(document)
         shots = [[task.shots for task in round.tasks] for round in record.rounds]
         if not shots or not all(record.budget) or shots != record.budget[: len(shots)]:

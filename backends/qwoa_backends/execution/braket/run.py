@@ -11,10 +11,12 @@ from typing import Any
 from qwoa_backends.circuit.decoding import Samples, merge
 from qwoa_backends.execution.braket.addresses import short_name
 from qwoa_backends.execution.braket.measurements import decode_result
+from qwoa_backends.execution.braket.pricing import current_cost, dollars, reported_seconds, worst_case
 from qwoa_backends.execution.braket.records import ENDED, LOST, REFUSED, WITHDRAWN, Record, Round, Task
 from qwoa_backends.execution.braket.service import Service
 from qwoa_backends.execution.braket.store import RunFolder
 from qwoa_backends.execution.braket.sync import RecordSync
+from qwoa_backends.execution.notices import Notify, ignore
 from qwoa_backends.execution.rounds import Sampled, sample_in_rounds
 from qwoa_compile.display import Displayed
 from qwoa_compile.errors import QwoaError
@@ -26,10 +28,6 @@ _FIRST_PAUSE, _PAUSE_GROWTH, _LONGEST_PAUSE = 0.1, 1.3, 20.0
 # Polls in a row that may fail in a passing way. Each has had its own retries.
 _MAX_FAILED_POLLS = 3
 _FINAL = ("completed", "partial", "cancelled", "failed")
-
-
-def ignore(message: str) -> None:
-    """The default for a callback that takes messages."""
 
 
 class BraketRun(Displayed):
@@ -49,7 +47,7 @@ class BraketRun(Displayed):
 
     def _summary(self) -> Mapping[str, Any]:
         record = self.record
-        terms = {"device": short_name(record.device), "shots": record.shots, "cost": record.cost}
+        terms = {"device": short_name(record.device), "shots": record.shots, "cost": self.cost}
         return {"id": self.id, "status": self.status, **terms}
 
     def _rows(self) -> Iterable[Mapping[str, Any]]:
@@ -68,6 +66,11 @@ class BraketRun(Displayed):
         return self.record.id
 
     @property
+    def cost(self) -> float:
+        """US dollars. On a QPU this is the quote. On a managed simulator it follows the durations in the results."""
+        return current_cost(self.record, self.folder)
+
+    @property
     def status(self) -> str:
         """As last seen. Until the run ends, it is that of the first open task, or unfetched, or between rounds."""
         tasks = self.record.tasks
@@ -83,6 +86,13 @@ class BraketRun(Displayed):
     def finished(self) -> bool:
         """Whether nothing is left to send or fetch."""
         return self.status in _FINAL
+
+    @property
+    def unsent_shots(self) -> int:
+        """The shots that were agreed and that Braket is not known to have. `result()` sends them."""
+        record = self.record
+        waiting = sum(task.shots for task in record.tasks if task.arn is None and task.status not in ENDED)
+        return waiting + (sum(map(sum, record.budget[len(record.rounds) :])) if record.rounds_due else 0)
 
     @property
     def resume_call(self) -> str:
@@ -118,7 +128,7 @@ class BraketRun(Displayed):
         """Send nothing more, and ask Braket to stop the open tasks. One that has begun may finish and be billed."""
         self.warnings = [f"It is too late to cancel {task.arn}." for task in self._sync.cancel()]
 
-    def result(self, *, wait: bool = True, notify: Callable[[str], None] = ignore) -> Sampled | None:
+    def result(self, *, wait: bool = True, notify: Notify = ignore) -> Sampled | None:
         """Carry the run on, and decode every result there is. A failed task is never sent again.
 
         Args:
@@ -146,17 +156,20 @@ class BraketRun(Displayed):
             return (ran, merge(trial, parts)) if parts else None
 
         sampled = sample_in_rounds(self.program, sample, record.shots, len(record.budget), record.cvar, record.seed)
+        self._explain_cost()
         self._explain_losses()
         if sampled is None and (self.warnings or self.finished):
             raise self._failure()
-        return sampled
+        return sampled and replace(sampled, backend="braket")
 
-    def _follow(self, place: int, wait: bool, notify: Callable[[str], None]) -> None:
+    def _follow(self, place: int, wait: bool, notify: Notify) -> None:
         def open_tasks() -> list[Task]:
             return [task for task in self.record.rounds[place].tasks if self._sync.outstanding(task)]
 
         if any(task.arn is None for task in open_tasks()):
             self._try(partial(self._sync.send, place))
+            if (device := self._sync.device) and device.status == "PAUSED":
+                notify(device.status_text)
         pause, last_line, failures = _FIRST_PAUSE, "", Counter[str]()
 
         def awaited() -> list[str]:
@@ -183,12 +196,36 @@ class BraketRun(Displayed):
         counts = Counter(task.status.lower() for task in tasks)
         states = ", ".join(f"{count} {status}" if len(tasks) > 1 else status for status, count in counts.items())
         queue = next((f" (place {task.queue_position} in the queue)" for task in tasks if task.queue_position), "")
-        return f"{f'Round {place + 1} of {rounds}' if rounds > 1 else 'Status'}: {states}{queue}."
+        line = f"{f'Round {place + 1} of {rounds}' if rounds > 1 else 'Status'}: {states}{queue}."
+        return " ".join([line, *(f"Warning: {warning}" for warning in self._overruns())])
+
+    def _overruns(self) -> list[str]:
+        """A warning for each simulation that is past its share of the limit and that Braket would not cancel."""
+        record = self.record
+        return [
+            f"Task {task.arn} has run through its share of the {dollars(record.max_cost)} limit, and Braket has not "
+            f"cancelled it. It goes on at ${record.minute_price:g} a minute, "
+            f"up to {dollars(worst_case(record) / record.task_count)}."
+            for task in record.tasks
+            if task.overran and task.status == "RUNNING"
+        ]
+
+    def _explain_cost(self) -> None:
+        record = self.record
+        if not record.minute_price:
+            return
+        for warning in self._overruns():
+            self._warn(warning)
+        if (cost := self.cost) > record.max_cost:
+            self._warn(f"The run costs {dollars(cost)}, which is over its limit of {dollars(record.max_cost)}.")
+        for task in record.tasks:
+            if task.arn and not self._sync.outstanding(task) and reported_seconds(self.folder, task) is None:
+                self._warn(f"Task {task.arn} reports no duration, so AWS may bill more than the cost shown.")
 
     def _decoded(self, round: Round, task: Task) -> Samples | None:
         if not (path := self.folder.result(task)).exists():
             return None
-        encoding = Encoding(self.record.options.encoding, self.program.space.k)
+        encoding = Encoding.for_space(self.record.options.encoding, self.program.space)
         try:
             samples = decode_result(self.folder.read(path), str(path), self.program, encoding, round, task)
         except QwoaError as error:
@@ -208,7 +245,8 @@ class BraketRun(Displayed):
                 self._warn(f"Task {task.arn} {verb}{f': {task.reason}'.rstrip('.') if task.reason else ''}.")
         missing = record.shots - sum(task.shots for task in record.tasks if task.status == "COMPLETED")
         if missing and self.finished:
-            again = f"plan_run(load({str(self.folder.program)!r}), {record.device!r}, shots={missing})"
+            terms = f"shots={missing}" + (f", reservation={record.reservation!r}" if record.reservation else "")
+            again = f"plan_run(load({str(self.folder.program)!r}), {record.device!r}, {terms})"
             self._warn(
                 f"{missing:,} shots were not taken, and are never sent again unasked. `{again}` starts a new run."
             )

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
@@ -59,14 +60,26 @@ class Service:
             return [summary["deviceArn"] for summary in self._session.search_devices()]
 
     def create_task(self, request: Json) -> str:
-        """`AwsDevice.run` would drop the client token."""
+        """`AwsDevice.run` would drop the client token, and `AwsSession` would attach the environment's reservation."""
+        job = os.environ.get("AMZN_BRAKET_JOB_TOKEN")  # Inside a hybrid job, this gives the task the job's priority.
         with explained("send the task"):
-            return self._session.create_quantum_task(**request)
+            reply = self._session.braket_client.create_quantum_task(**request, **({"jobToken": job} if job else {}))
+        return str(reply["quantumTaskArn"])
 
-    def find_task(self, device: str, tag: str, value: str) -> str | None:
-        """The ARN of the task with that tag. Braket cannot filter on tags, so this reads every page."""
+    def find_task(self, device: str, tag: str, value: str, since: float) -> str | None:
+        """The ARN of the task with that tag, among those created after the time `since`."""
+        on_device = {"name": "deviceArn", "operator": "EQUAL", "values": [device]}
+        start = f"{datetime.fromtimestamp(max(0, since), UTC):%Y-%m-%dT%H:%M:%SZ}"
+        try:
+            return self._tagged([on_device, {"name": "createdAt", "operator": "GTE", "values": [start]}], tag, value)
+        except ServiceError as error:
+            if error.status != 400 or error.transient:
+                raise
+        return self._tagged([on_device], tag, value)  # The service model does not state the form of a date.
+
+    def _tagged(self, filters: list[Json], tag: str, value: str) -> str | None:
+        """Braket cannot filter on tags, so this reads every page."""
         pages = self._session.braket_client.get_paginator("search_quantum_tasks")
-        filters = [{"name": "deviceArn", "operator": "EQUAL", "values": [device]}]
         with explained("look for a task that may already have been sent"):
             for page in pages.paginate(filters=filters, PaginationConfig={"PageSize": 100}):
                 for summary in page["quantumTasks"]:

@@ -8,7 +8,7 @@ from qwoa_backends.circuit.formats import qasm
 from qwoa_backends.execution.braket import tasks
 from qwoa_backends.execution.braket.devices import LiveDevice, open_device
 from qwoa_backends.execution.braket.failures import retrying
-from qwoa_backends.execution.braket.pricing import dollars, price
+from qwoa_backends.execution.braket.pricing import current_cost, dollars, price
 from qwoa_backends.execution.braket.records import ENDED, PLANNED, UNCONFIRMED, WITHDRAWN, Task, record_text, round_of
 from qwoa_backends.execution.braket.service import Service
 from qwoa_backends.execution.braket.store import RunFolder
@@ -21,6 +21,8 @@ class RecordSync:
 
     def __init__(self, folder: RunFolder, service: Service | None) -> None:
         self.folder, self.record, self._given_service = folder, folder.load(), service
+        self.device: LiveDevice | None = None
+        """As it was when something was last about to be sent."""
 
     def outstanding(self, task: Task) -> bool:
         return task.status not in ENDED or (task.status == "COMPLETED" and not self.folder.result(task).exists())
@@ -75,7 +77,8 @@ class RecordSync:
             try:
                 yield
             finally:
-                if record_text(self.record).encode() != self.folder.read(self.folder.record):
+                # A record of an earlier format is rewritten only when the run has moved on.
+                if record_text(self.record) != record_text(self.folder.load()):
                     self.folder.save(self.record)
 
     @cached_property
@@ -92,8 +95,11 @@ class RecordSync:
 
     def _affordable_device(self) -> LiveDevice:
         record = self.record
-        device = open_device(self._service, record.device)
-        if (cost := price(device, record.budget, record.rounds[0].size)) > record.max_cost:
+        self.device = device = open_device(self._service, record.device, record.reservation)
+        cost = price(device, record.budget, record.rounds[0].size)
+        if record.minute_price:
+            cost = max(cost, current_cost(record, self.folder))
+        if cost > record.max_cost:
             raise QwoaError(
                 f"The run now costs {dollars(cost)}, which is over its limit of {dollars(record.max_cost)}, "
                 "so no more is sent. Cancel it and start another."

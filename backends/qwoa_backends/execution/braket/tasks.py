@@ -1,32 +1,65 @@
 """The life of one task. Each step may be cut short anywhere and taken again. The caller holds the run's lock."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from qwoa_backends.execution.braket.failures import ServiceError, retrying
 from qwoa_backends.execution.braket.pricing import dollars
 from qwoa_backends.execution.braket.records import ENDED, PLANNED, REFUSED, UNCONFIRMED, WITHDRAWN, Record, Task
 from qwoa_backends.execution.braket.service import Json, Service
+from qwoa_compile.errors import InputError
 
-_TOKEN_TAG = "qwoa-token"
+_RUN_TAG, _TOKEN_TAG = "qwoa-run", "qwoa-token"
+# AWS's limits on the tags of one resource.
+_MOST_TAGS, _LONGEST_KEY, _LONGEST_VALUE = 50, 128, 256
+# A search starts this many seconds before the task was sent, in case this machine's clock is ahead of AWS's.
+_CLOCK_MARGIN = 86_400
 # AWS does not say how long it remembers a client token, so one alone is trusted for only this many seconds.
 _TOKEN_MEMORY = 300
+
+
+def checked_tags(tags: Mapping[str, str] | None) -> dict[str, str]:
+    """A user's tags, if AWS takes them beside ours."""
+    if tags is None:
+        return {}
+    if not isinstance(tags, Mapping) or not all(isinstance(text, str) for pair in tags.items() for text in pair):
+        raise InputError("`tags` must map names to values, both as text, as in {'project': 'walks'}.")
+    ours = (_RUN_TAG, _TOKEN_TAG)
+    if len(tags) > (room := _MOST_TAGS - len(ours)):
+        raise InputError(f"A task has room for {room} of your tags, and {len(tags)} were given. Leave some out.")
+    for key, value in tags.items():
+        if key in ours or key.lower().startswith("aws:"):
+            raise InputError(f"The tag {key!r} is reserved, as are {', '.join(ours)} and all of aws:. Rename it.")
+        if not 1 <= len(key) <= _LONGEST_KEY or len(value) > _LONGEST_VALUE:
+            raise InputError(
+                f"AWS does not take the tag {key!r:.40}. "
+                f"Give a name of 1 to {_LONGEST_KEY} characters, and a value of at most {_LONGEST_VALUE}."
+            )
+    return dict(tags)
+
+
+def action(source: str) -> str:
+    """An OpenQASM program as CreateQuantumTask takes it."""
+    from braket.ir.openqasm import Program
+
+    return str(Program(source=source).json())
 
 
 def request(record: Record, task: Task, source: str) -> Json:
     """The arguments of CreateQuantumTask."""
     from braket.device_schema import GateModelParameters, error_mitigation, ionq
-    from braket.ir.openqasm import Program
 
-    arguments = {
+    arguments: Json = {
         "deviceArn": record.device,
         "shots": task.shots,
         "outputS3Bucket": record.bucket,
         "outputS3KeyPrefix": record.prefix,
         "clientToken": task.token,
-        "tags": {"qwoa-run": record.id, _TOKEN_TAG: task.token},
-        "action": Program(source=source).json(),
+        "tags": record.tags | {_RUN_TAG: record.id, _TOKEN_TAG: task.token},
+        "action": action(source),
     }
+    if record.reservation:
+        arguments["associations"] = [{"arn": record.reservation, "type": "RESERVATION_TIME_WINDOW_ARN"}]
     if record.debias:
         # The count is unused with OpenQASM, and 0 is what the SDK sends.
         unused, debias = GateModelParameters(qubitCount=0), [error_mitigation.Debias()]
@@ -57,6 +90,9 @@ def send(
             # The refusal of a repeat says nothing about the request before it.
             if not (first and error.refused):
                 raise
+            if error.offline:  # No task was made, and the same one can be sent once the device is back.
+                task.status, task.sent_at = PLANNED, None
+                raise
             task.status, task.reason = REFUSED, str(error)
             withdraw_planned(record)
 
@@ -65,7 +101,7 @@ def send(
 
 def _recover_arn(service: Service, record: Record, task: Task) -> bool:
     """Whether Braket has the task after all, though its reply was lost. If so, its ARN is recorded."""
-    if arn := service.find_task(record.device, _TOKEN_TAG, task.token):
+    if arn := service.find_task(record.device, _TOKEN_TAG, task.token, (task.sent_at or 0) - _CLOCK_MARGIN):
         task.arn, task.status = arn, "CREATED"
     return arn is not None
 
@@ -77,7 +113,7 @@ def withdraw_planned(record: Record) -> None:
 
 
 def refresh(service: Service, record: Record, task: Task) -> None:
-    """Copy Braket's view of the task, and cancel a simulation that has run through its share of the limit."""
+    """Copy Braket's view of the task, and try to cancel a simulation that has run through its share of the limit."""
     arn = str(task.arn)
     reply = retrying(lambda: service.task(arn))
     task.status, task.reason = reply["status"], reply.get("failureReason") or task.reason
@@ -88,7 +124,7 @@ def refresh(service: Service, record: Record, task: Task) -> None:
     elif task.status == "RUNNING" and record.minute_price:
         task.running_since = task.running_since or time.time()
         if (time.time() - task.running_since) / 60 * record.minute_price > record.max_cost / record.task_count:
-            task.reason = f"it ran through its share of the {dollars(record.max_cost)} limit"
+            task.overran, task.reason = True, f"it ran through its share of the {dollars(record.max_cost)} limit"
             cancel(service, record, task)
 
 
