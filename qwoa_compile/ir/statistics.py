@@ -8,6 +8,7 @@ import numpy as np
 
 from qwoa_compile.ir.objective import Term, evaluate
 from qwoa_compile.ir.spaces import Space
+from qwoa_compile.ir.spaces.halves import MANY_CELLS, cells_in_halves
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import in_dependency_order
 from qwoa_compile.ir.values import all_values
@@ -44,7 +45,8 @@ def standard_deviation(space: Space, terms: Sequence[Term], seed: int = 0) -> De
 
 
 def _values(space: Space, terms: Sequence[Term], seed: int) -> tuple[np.ndarray, str]:
-    if space.size <= min(_MAX_ENUMERATED, _MAX_LOOKUPS // max(1, len(table_sums(terms)))):
+    is_small = space.size <= min(_MAX_ENUMERATED, _MAX_LOOKUPS // max(1, len(table_sums(terms))))
+    if is_small and cells_in_halves(space.factors) <= MANY_CELLS:
         return all_values(space, terms), "enumerated"
     count = min(_SAMPLES, max(_MIN_SAMPLES, affordable_samples(space, terms, _MAX_LOOKUPS // 8)))
     return sampled_values(space, terms, count, np.random.default_rng(seed)), "sampled"

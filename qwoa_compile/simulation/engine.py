@@ -115,11 +115,10 @@ def _kernel_method(space: Space) -> _Method:
     if isinstance(space, Integers):
         return _Method(engine, work=1, halved_engine=halved if space.k == 2 else None)
     if isinstance(space, Subsets):
-        # An amplitude moves once for each bit that is not yet fixed, and sparse subsets fix theirs early.
-        return _Method(engine, work=6 + space.n // 8, spare_states=1, table_bytes=4)
+        return _Method(engine, work=5 + space.n // 20, spare_states=1, table_bytes=4)
     if isinstance(space, Arrangements):
         lookups = sum(place * count for place, count in enumerate(sorted(space.counts, reverse=True)))
-        return _Method(engine, work=8 * lookups, spare_states=4, table_bytes=8 * lookups)
+        return _Method(engine, work=4 * lookups, spare_states=4, table_bytes=8 * lookups)
     return _Method(engine, work=12, spare_states=2, table_bytes=16 + space.n**2 // 4)
 
 

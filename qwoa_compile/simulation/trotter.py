@@ -67,11 +67,16 @@ def trotter_state(program: Program, options: CircuitOptions, *, progress: Progre
     return state
 
 
-def trotter_distance(program: Program, options: CircuitOptions, work: int) -> float | None:
-    """‖Trotter state − exact state‖ at the best global phase, or None if solutions × swaps is past `work`."""
+def can_trotterise(program: Program, options: CircuitOptions, work: int) -> bool:
+    """Whether the circuit has a Trotter mixer, whose state takes no more than `work` in solutions × swaps."""
     if options.approximate_mixer(program.space) != "trotter":
-        return None
-    if program.space.size > _MAX_SIZE_TO_COMPARE or _swap_work(program, options) > work:
+        return False
+    return program.space.size <= _MAX_SIZE_TO_COMPARE and _swap_work(program, options) <= work
+
+
+def trotter_distance(program: Program, options: CircuitOptions, work: int) -> float | None:
+    """‖Trotter state − exact state‖ at the best global phase, or None unless `can_trotterise`."""
+    if not can_trotterise(program, options, work):
         return None
     found, exact = trotter_state(program, options), simulate(program).amplitudes
     return float(np.linalg.norm(found - exact * np.exp(1j * np.angle(np.vdot(exact, found)))))

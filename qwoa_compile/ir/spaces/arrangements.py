@@ -14,9 +14,13 @@ from qwoa_compile.ir.spaces.overlaps import overlaps, rearranged, short_path, sp
 from qwoa_compile.ir.spaces.permutations import Permutations
 from qwoa_compile.ir.spaces.shells import log_binomials
 from qwoa_compile.ir.spaces.space import Ramp, Restriction, Space, WalkLimit
+from qwoa_compile.ir.spaces.variances import by_cell, permutation_variance
+from qwoa_compile.ir.tables import Table
 from qwoa_compile.limits import MAX_VALUES, MAX_VARIABLES, check_limit
 
-_MAX_FOLLOWED_N = 64
+_MAX_FOLLOWED_DIAMETER = 64
+_MAX_ENUMERATED = 2**16
+_MAX_VARIANCE_CELLS = 2**25
 _SAMPLED_ENTRIES = 20_000
 
 
@@ -78,8 +82,11 @@ class Arrangements(Space):
         if max(self.counts) == 1:
             return Permutations(self.n).walk_limit()
         followed = self._followed
-        method = "computed" if followed == self._shape else "extrapolated"
-        return WalkLimit(float(spreading(followed).times[-1]) * sum(followed) / self.n, method)
+        limit = float(spreading(followed).times[-1]) * sum(followed) / self.n
+        if followed == self._shape:
+            return WalkLimit(limit, "computed")
+        # On two values n·t holds or grows with size. On more it falls as the root of the diameter, as on permutations.
+        return WalkLimit(limit * (sum(followed[1:]) / self.diameter) ** (0.5 * (len(self._shape) > 2)), "extrapolated")
 
     def phase_per_move(self, t: float) -> float:
         if max(self.counts) == 1 or not self.degree:
@@ -89,7 +96,22 @@ class Arrangements(Space):
 
     @property
     def default_parameters(self) -> Ramp:
-        return self._scaled_ramp(Ramp(gamma=1.5, t=1.1 / self.n, beta=0.35), at_n=12)
+        if max(self.counts) == 1:
+            return Permutations(self.n).default_parameters
+        # The graph's spectral gap is n, so one move forgets n/degree of a linear f. The constants are fitted.
+        gamma = (0.5 + 1.2 / len(self._shape)) * max(1, self.degree / self.n) ** 0.5
+        return Ramp(round(gamma, 6), float(f"{1.3 / self.n:.6g}"), 0.3)
+
+    def variance(self, tables: Sequence[Table]) -> float | None:
+        if self.size <= _MAX_ENUMERATED or any(table.arity > 2 for table in tables):
+            return None
+        count = min(len(tables), self.k**2 + self.k)
+        if count * max(self.n**2, count) > _MAX_VARIANCE_CELLS:
+            return None
+        # A random permutation of n entries, each labelled with its value, is a random arrangement.
+        labels, merged = np.repeat(np.arange(self.k), self.counts), tables if count == len(tables) else by_cell(tables)
+        spread = [Table(each.variables, each.weights, each.values[np.ix_(*[labels] * each.arity)]) for each in merged]
+        return permutation_variance(self.n, spread)
 
     def restricted(self, variables: Sequence[int], rng: np.random.Generator) -> Restriction:
         n = len(variables)
@@ -104,8 +126,10 @@ class Arrangements(Space):
     def _followed(self) -> tuple[int, ...]:
         """The shape, or a smaller one like it, whose walk can be followed."""
         shape = self._shape
-        while sum(shape) > _MAX_FOLLOWED_N or overlaps(shape) is None:
-            shape = tuple(filter(None, apportioned(shape, min(_MAX_FOLLOWED_N, sum(shape) * 2 // 3))))
+        while sum(shape[1:]) > _MAX_FOLLOWED_DIAMETER or overlaps(shape) is None:
+            others = sum(shape[1:])
+            kept = tuple(filter(None, apportioned(shape[1:], min(_MAX_FOLLOWED_DIAMETER, others * 2 // 3))))
+            shape = (max(kept[0], shape[0] * sum(kept) // others), *kept)
         return shape
 
     def _log_shells(self, distance: int) -> np.ndarray:

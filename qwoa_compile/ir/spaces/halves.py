@@ -6,7 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qwoa_compile.ir.spaces.factors import Multiset, Variables
+from qwoa_compile.limits import check_memory
 
+MANY_CELLS = 2**24
+# The values, and their copies and products on the way to a sum of tables.
+_BYTES_A_CELL = 40
 # Smaller spaces are evaluated faster whole than in halves.
 _MIN_SIZE_TO_CUT = 2**7
 
@@ -32,7 +36,9 @@ class Halves(NamedTuple):
 
 def halves(factors: tuple[Variables | Multiset, ...]) -> Halves:
     """Cut the product of `factors` where there are about as many rows as columns."""
-    cut = _best_cut(factors)
+    cells, cut = _best_cut(factors)
+    if cells > MANY_CELLS:
+        check_memory(_BYTES_A_CELL * cells, "Listing solutions of so many variables", "Use a smaller instance.")
     left, tails, right, group = _empty_row(), [_empty_row()], _empty_row(), np.zeros(1, dtype=np.int64)
     for factor in factors:
         start, stop = factor.variables.start, factor.variables.stop
@@ -51,8 +57,13 @@ def halves(factors: tuple[Variables | Multiset, ...]) -> Halves:
     return Halves(left, np.concatenate(tails), groups, widths[group].cumsum() - widths[group])
 
 
-def _best_cut(factors: tuple[Variables | Multiset, ...]) -> int:
-    """How many variables to put on the left, for the fewest rows and columns together."""
+def cells_in_halves(factors: tuple[Variables | Multiset, ...]) -> int:
+    """About how many values the halves hold. For a few ones among many bits, this is far more than the solutions."""
+    return _best_cut(factors)[0]
+
+
+def _best_cut(factors: tuple[Variables | Multiset, ...]) -> tuple[int, int]:
+    """The cells in the halves with the fewest rows and columns together, and how many variables are on their left."""
     whole, before = math.prod(factor.size for factor in factors), 1
     costs = [(1 + whole, 0)]
     for factor in factors if whole >= _MIN_SIZE_TO_CUT else ():
@@ -60,7 +71,8 @@ def _best_cut(factors: tuple[Variables | Multiset, ...]) -> int:
         ways = _beginning_counts(factor)
         costs += [(before * ways[m] + ways[length - m] * after, factor.variables.start + m) for m in range(length + 1)]
         before *= factor.size
-    return min(costs)[1]
+    lines, cut = min(costs)
+    return lines * factors[-1].variables.stop // 2, cut
 
 
 def _beginning_counts(factor: Variables | Multiset) -> list[int]:

@@ -163,8 +163,12 @@ class Product(Space):
 
 
 def combined_ramp(parts: Sequence[tuple[Space, float]]) -> Ramp:
-    """Default parameters for the product of these spaces, each with its time scale."""
-    ramps, weights = [space.default_parameters for space, _ in parts], [space.n for space, _ in parts]
-    gamma, _, beta = np.average(ramps, axis=0, weights=weights)
-    t = min(ramp.t / scale for ramp, (_, scale) in zip(ramps, parts, strict=True))
-    return Ramp(round(float(gamma), 6), float(f"{t:.6g}"), round(float(beta), 6))
+    """Default parameters for the product of these spaces, each with its time scale. The constants are fitted."""
+    if len(parts) == 1:
+        (space, scale), *_ = parts
+        return space.default_parameters._replace(t=float(f"{space.default_parameters.t / scale:.6g}"))
+    # One t is a compromise: the geometric mean of each space's own, short of scrambling the fastest walk.
+    times = np.array([space.default_parameters.t / scale for space, scale in parts])
+    distances = np.array([space.mean_distance for space, _ in parts])
+    t = min(3 * times.min(), np.exp(np.average(np.log(times), weights=distances)))
+    return Ramp(round(0.85 * math.sqrt(distances.sum()), 6), float(f"{t:.6g}"), 0.3)

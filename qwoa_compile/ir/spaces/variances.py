@@ -56,6 +56,18 @@ def permutation_variance(n: int, tables: Sequence[Table]) -> float:
     return sum(float((w * v).sum()) / math.perm(n, count) for w, v, count in overlaps)
 
 
+def by_cell(tables: Sequence[Table]) -> list[Table]:
+    """The same sum as one table for each cell of each shape, however many `tables` there are."""
+    merged = []
+    for shape in sorted({table.values.shape for table in tables}):
+        alike = [table for table in tables if table.values.shape == shape]
+        rows = np.concatenate([table.variables for table in alike])
+        cells = np.concatenate([np.outer(table.weights, table.values) for table in alike])
+        units = np.eye(math.prod(shape)).reshape(-1, *shape)
+        merged += [Table(rows, weights, unit) for weights, unit in zip(cells.T, units, strict=True)]
+    return merged
+
+
 def _overlap_sums(matrices: np.ndarray) -> list[np.ndarray]:
     """Σ A[i,j]·B[k,l] for every two zero-sum matrices, over each way (i,j) and (k,l) can share indices."""
     flat = matrices.reshape(len(matrices), -1)
