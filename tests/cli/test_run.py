@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import qwoa_compile as qc
@@ -56,6 +57,7 @@ def test_the_table_is_printed_even_if_the_report_cannot_be_written(qwoa, example
         (["--max-cost", 0], "--max-cost is for paid runs"),
         (["--dry-run"], "--dry-run is for paid runs"),
         (["--shots", -1], "Cannot take -1 shots"),
+        (["-o", "samples.json"], "-o writes CSV"),
         (["--shots", 3, "--rounds", 4], "among 4 rounds"),
     ],
 )
@@ -63,3 +65,36 @@ def test_bad_requests(qwoa, examples, arguments, words):
     outcome = qwoa("run", examples / "tiny-maxcut.json", "--no-tune", *arguments)
     assert (outcome.status, outcome.out) == (2, "")
     assert words in outcome.err
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("kmeans", 597.478096), ("qap", 14360.486445), ("cflp", 13435.743334)])
+def test_the_papers_wide_instances_return_their_optima(qwoa, examples, name, optimum):
+    outcome = qwoa("run", examples / f"{name}.json", "--no-tune", "-O", 0, "--json")
+    result = outcome.json
+    assert (result["backend"], result["gates_run"], "does not test" in outcome.err) == ("feasible", False, True)
+    assert (result["best_objective"], result["best_valid"]) == (pytest.approx(optimum), True)
+    assert result["best_count"] > 15  # So that no seed is likely to miss it.
+    assert result["against_random"]["verdict"] == "better"
+
+
+def test_every_run_has_a_verdict_and_polish_always_has_its_control(qwoa, examples):
+    arguments = ("run", examples / "tiny-mis.json", "-p", 0, "-O", 0)
+    plain, polished = qwoa(*arguments).out, qwoa(*arguments, "--polish").out
+    assert ("cannot be told apart from random sampling" in plain, "polish" in plain) == (True, False)
+    assert polished.startswith(plain) and "random polished" in polished
+    result = qwoa(*arguments, "--polish-moves", 1, "--json").json
+    assert result["valid_fraction"] < 1 == result["polish"]["valid_fraction"] == result["polish"]["moves"]
+    assert result["polish"]["control"]["best_objective"] == 5
+
+
+def test_the_csv_file_has_every_outcome_whatever_is_listed(qwoa, examples, tmp_path):
+    arguments = ("run", examples / "tiny-mis.json", "-p", 0, "-O", 0, "--top", 1)
+    assert qwoa(*arguments, "-o", tmp_path / "out.csv").status == 0
+    table = pd.read_csv(tmp_path / "out.csv")
+    assert (len(table), table["count"].sum()) == (32, 1000)
+
+
+def test_the_csv_file_never_replaces_the_problem(qwoa, tmp_path):
+    (file := tmp_path / "edges.csv").write_text("a,b\nb,c\n")
+    outcome = qwoa("run", file, "--problem", "maxcut", "-o", file)
+    assert (outcome.status, "would replace the problem" in outcome.err, file.read_text()) == (2, True, "a,b\nb,c\n")

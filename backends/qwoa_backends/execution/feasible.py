@@ -4,12 +4,13 @@ import numpy as np
 
 from qwoa_backends.circuit.decoding import Samples, rank_solutions
 from qwoa_backends.execution.draws import drawn_indices
+from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.program import Program
 from qwoa_compile.options import CircuitOptions
 from qwoa_compile.progress import Progress
 
-BYTES_A_SOLUTION = 48
-"""The state in double precision, the objective's values and working space."""
+BYTES_A_SOLUTION = 56
+"""Up to three copies of the state in double precision, and the objective's values."""
 
 
 def feasible_samples(program: Program, options: CircuitOptions, shots: int, seed: int, progress: Progress) -> Samples:
@@ -18,7 +19,7 @@ def feasible_samples(program: Program, options: CircuitOptions, shots: int, seed
     from qwoa_compile.simulation.trotter import trotter_state
 
     if options.approximate_mixer(program.space) == "trotter":
-        amplitudes = trotter_state(program, options)
+        amplitudes = trotter_state(program, options, progress=progress)
     else:
         amplitudes = simulate(program, progress=progress).amplitudes
     ranks, counts = np.unique(drawn_indices(amplitudes, shots, seed), return_counts=True)
@@ -32,9 +33,10 @@ def feasible_limits(program: Program, options: CircuitOptions) -> str:
         "trotter": "the circuit's own Trotter steps",
         "lcu": f"the exact walk, which the lcu circuit follows to within {options.epsilon:g}",
     }[options.approximate_mixer(program.space)]
-    if options.rounding:
-        mixer += f". The objective is not rounded, which in the circuit moves the state by up to {options.rounding:g}"
-    return (
+    text = (
         f"It holds an amplitude for each of the {program.space.size_formula} solutions, and mixes by {mixer}. "
         "It runs no gates, so it does not test the encoding, ancillas, optimisation or routing. `verify()` does."
     )
+    if options.rounding and (error := lower(program, options).rounding_error):
+        text += f" It also leaves out the circuit's rounding, which moves the state by at most {error:.2g}."
+    return text

@@ -1,0 +1,145 @@
+"""The sampler over feasible solutions, the automatic choice, and long runs."""
+
+import itertools
+
+import cirq
+import numpy as np
+import pytest
+
+import qwoa_backends as qb
+import qwoa_compile as qc
+from qwoa_backends.execution import noiseless, notices, simulators
+from tests import instances
+from tests.reference import code, exact_state, solutions
+
+SHOTS = 40_000
+TOLERANCE = 2.5 / SHOTS**0.5  # At least five standard errors.
+
+
+def shares(samples, space):
+    seen = {found.solution: found.fraction for found in samples.solutions}
+    return np.array([seen.get(tuple(row), 0) for row in solutions(space)])
+
+
+def probabilities_of_the_gates(circuit):
+    """By Cirq's own simulator."""
+    order = cirq.LineQubit.range(len(circuit.qubits))[::-1]
+    state = circuit.to_cirq(measure=False).final_state_vector(qubit_order=order)
+    one_hot = circuit.options.encoding == "one-hot"
+    return np.abs(state[[code(row, circuit.registers, one_hot) for row in solutions(circuit.program.space)]]) ** 2
+
+
+@pytest.mark.parametrize("p", [0, 2])
+@pytest.mark.parametrize("name", instances.PROBLEMS)
+def test_feasible_shots_follow_the_exact_state_where_the_mixer_is_exact(name, p):
+    problem, penalty = instances.PROBLEMS[name]
+    program = instances.program(problem, p, penalty=penalty)
+    samples = qb.run_locally(program, shots=SHOTS, backend="feasible", level=0).sampled.samples
+    assert np.abs(shares(samples, program.space) - np.abs(exact_state(program)) ** 2).max() < TOLERANCE
+    assert (samples.shots, samples.undecodable) == (SHOTS, ())
+
+
+@pytest.mark.parametrize("settings", [{}, {"trotter_order": 2}, {"construction": "paper"}, {"encoding": "one-hot"}])
+def test_feasible_shots_follow_the_trotter_circuit_and_not_the_exact_walk(settings):
+    program = instances.program(instances.qap(3), gamma=2, t=1.1)
+    circuit = qb.compile_program(program, options=qc.CircuitOptions(**settings))
+    found = shares(qb.run(circuit, SHOTS, backend="feasible"), program.space)
+    assert np.abs(found - probabilities_of_the_gates(circuit)).max() < TOLERANCE
+    assert np.abs(found - np.abs(exact_state(program)) ** 2).max() > 2 * TOLERANCE
+
+
+def test_one_seed_gives_one_feasible_sample():
+    circuit = qb.compile_program(instances.program(instances.maxcut(5)), level=0)
+    first, again, other = (qb.run(circuit, backend="feasible", seed=seed) for seed in (3, 3, 4))
+    assert first == again != other
+
+
+@pytest.fixture
+def slow_qsim(monkeypatch):
+    monkeypatch.setattr(noiseless, "_QSIM_SPEED", 1.0)
+    monkeypatch.setattr(noiseless, "_FEWEST_GATES_A_STAGE", 5)
+
+
+def chosen(program, **settings):
+    lines = []
+    result = qb.run_locally(program, shots=20, level=0, notify=lines.append, **settings)
+    return result.sampled.backend, " ".join(lines)
+
+
+def test_auto_takes_qsim_where_it_is_quick_and_says_what_it_took():
+    assert chosen(instances.program(instances.maxcut(4))) == ("qsim", "")
+    backend, said = chosen(instances.program(instances.maxcut(4)), backend="auto")
+    assert (backend, "Back end: qsim" in said) == ("qsim", True)
+    backend, said = chosen(
+        instances.program(instances.qap(7), 1), options=qc.CircuitOptions(encoding="one-hot"), backend="auto"
+    )
+    assert backend == "feasible"
+    assert all(words in said for words in ("too little memory", "Trotter steps", "does not test the encoding"))
+
+
+def test_auto_stays_on_a_slow_qsim_if_nothing_else_fits(slow_qsim, monkeypatch):
+    program = instances.program(instances.maxcut(4))
+    assert chosen(program, backend="auto")[0] == "feasible"
+    monkeypatch.setattr(simulators, "BYTES_A_SOLUTION", 2**60)
+    backend, said = chosen(program, backend="auto")
+    assert (backend, "qsim should take about" in said) == ("qsim", True)
+
+
+def test_a_refusal_advises_only_what_would_work():
+    with pytest.raises(qc.InputError, match="`backend='feasible'`"):
+        qb.run_locally(instances.program(instances.qap(7), 1), options=qc.CircuitOptions(encoding="one-hot"))
+    for backend in ("auto", "qsim", "feasible"):
+        with pytest.raises(qc.InputError, match=r"is free\. Use a smaller instance"):
+            qb.run_locally(instances.program(instances.maxcut(60, 0.01), 1), backend=backend)
+
+
+def test_an_edited_circuit_is_never_sampled_without_its_gates(slow_qsim):
+    program = instances.program(instances.maxcut(3, 1), 0)
+    edited = qc.to_cirq(program)
+    edited[0] = cirq.Moment(cirq.X.on_each(edited.all_qubits()))
+    circuit = qb.compile_circuit(edited, program=program)
+    assert [found.solution for found in qb.run(circuit, backend="auto").solutions] == [(1, 1, 1)]
+    with pytest.raises(qc.InputError, match="was edited"):
+        qb.run(circuit, backend="feasible")
+
+
+def test_rounds_on_feasible_solutions_return_the_best_rounds_circuit():
+    start = instances.program(instances.maxcut(5), gamma=0.3, t=0.05)
+    circuit, sampled = qb.run_locally(start, shots=4000, rounds=5, backend="feasible", level=0)
+    assert circuit.program.schedule == sampled.best_round.program.schedule != start.schedule
+
+
+@pytest.mark.parametrize("target", ["cx", "rigetti-cepheus"])
+def test_qsim_in_stages_announces_itself_reports_progress_and_gives_the_same_state(slow_qsim, target):
+    program, events = instances.program(instances.tables(3, 3), 1), []
+    circuit = qb.compile_program(program, target, level=0)
+    samples = qb.run(circuit, SHOTS, progress=lambda *event: events.append(event), notify=events.append)
+    assert np.abs(shares(samples, program.space) - np.abs(exact_state(program)) ** 2).max() < TOLERANCE
+    done = [event[1] for event in events[1:]]
+    assert "should take about" in events[0]
+    assert (len(done) > 5, done == sorted(done), done[-1]) == (True, True, len(circuit.gates))
+
+
+def test_without_room_for_stages_qsim_still_runs_and_says_so(slow_qsim, monkeypatch):
+    monkeypatch.setattr(simulators, "_BYTES_AN_AMPLITUDE_IN_STAGES", 2**60)
+    assert "shows no progress" in chosen(instances.program(instances.maxcut(4)))[1]
+
+
+def test_ctrl_c_ends_a_long_emulation_after_its_time_was_stated(qwoa, examples, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("qwoa_backends.execution.sampling.noisy_shots", interrupt)
+    where = ("--backend", "emulator", "--target", "ionq-forte-1", "-O", 0)
+    outcome = qwoa("run", examples / "maxcut.json", "--no-tune", *where)
+    assert (outcome.status, outcome.out) == (130, "")
+    assert outcome.err.index("The emulator should take about") < outcome.err.index("Interrupted")
+
+
+def test_the_time_left_follows_the_pace_so_far(monkeypatch):
+    lines, clock = [], itertools.count(0, 20)
+    monkeypatch.setattr(notices, "time", type("Clock", (), {"monotonic": clock.__next__}))
+    report = notices.with_time_left(lambda *_: None, lines.append)
+    for done in (1, 2, 3):
+        report("Shots", done, 11)
+    assert lines == ["Shots: 2 of 11, with about 3 minutes left."]
