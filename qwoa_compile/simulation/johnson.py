@@ -8,7 +8,6 @@ pair of Clebsch–Gordan coefficients for each r, and the transform takes n pass
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,14 +23,6 @@ _RUN = np.dtype(
 )
 # A block of up to this many runs in all is coupled from one list, with no look-ups between its levels.
 _MAX_RUNS_IN_A_LIST = 2048
-
-
-class _Block(NamedTuple):
-    """How to couple a block: small ones by their `runs`, and large ones by `jobs`."""
-
-    runs: np.ndarray | None
-    jobs: np.ndarray | None = None
-    """Rows of (the offset of a smaller block, the first of its runs in the plan, the end of them)."""
 
 
 def _coupling(m: int, j: int, to_spare: int) -> np.ndarray:
@@ -51,35 +42,37 @@ def _coupling(m: int, j: int, to_spare: int) -> np.ndarray:
 
 
 def _plan(n: int, choose: int) -> tuple[np.ndarray, np.ndarray]:
-    """The runs and the jobs of the whole transform. It goes depth first, so that a block stays in the cache."""
+    """The runs and the jobs of the whole transform. It goes depth first, so that a block stays in the cache.
+
+    A job is a row of (the offset of a block, the first of its runs, the end of them).
+    """
     lists, ends = [np.empty(0, _RUN)], [0]
 
-    def as_jobs(block: _Block) -> _Block:
-        if block.runs is None:
+    def as_jobs(block: np.ndarray) -> np.ndarray:
+        if block.dtype != _RUN:
             return block
-        lists.append(block.runs)
-        ends.append(ends[-1] + len(block.runs))
-        return _Block(None, np.array([[0, ends[-2], ends[-1]]]))
+        lists.append(block)
+        ends.append(ends[-1] + len(block))
+        return np.array([[0, ends[-2], ends[-1]]])
 
-    blocks: dict[int, _Block] = {}
+    # For each j, how to couple a block of m bits: by its runs while it is small, and then by jobs.
+    blocks: dict[int, np.ndarray] = {}
     for m in range(1, n + 1):
         smaller, blocks = blocks, {}
         for j in range(max(0, choose - (n - m)), min(choose, m) + 1):
             own, ones = _coupling(m, j, (n - m) % 2), math.comb(m - 1, j)
             if j in (0, m):
-                blocks[j] = _Block(own)
+                blocks[j] = own
                 continue
-            first, second = smaller[j].runs, smaller[j - 1].runs
-            if first is not None and second is not None and len(first) + len(second) < _MAX_RUNS_IN_A_LIST:
-                second = second.copy()
+            first, second = smaller[j], smaller[j - 1].copy()
+            if first.dtype == second.dtype == _RUN and len(first) + len(second) < _MAX_RUNS_IN_A_LIST:
                 for name in ("zero", "one", "higher", "lower"):
                     second[name][second[name] >= 0] += ones
-                blocks[j] = _Block(np.concatenate([first, second, own]))
+                blocks[j] = np.concatenate([first, second, own])
             else:
-                zero, one, last = (as_jobs(block).jobs for block in (smaller[j], smaller[j - 1], _Block(own)))
-                blocks[j] = _Block(None, np.concatenate([zero, np.add(one, [ones, 0, 0]), last]))
-    jobs = as_jobs(blocks[choose]).jobs
-    return np.concatenate(lists), np.asarray(jobs)
+                blocks[j] = np.concatenate([as_jobs(first), as_jobs(second) + np.array([ones, 0, 0]), as_jobs(own)])
+    jobs = as_jobs(blocks[choose])
+    return np.concatenate(lists), jobs
 
 
 @inlined
@@ -138,7 +131,8 @@ class JohnsonEngine(CompiledPhases):
     def __init__(self, space: Subsets, dtype: type) -> None:
         super().__init__(dtype)
         n, choose = space.n, space.choose
-        self._size, self._plan, self._spare = space.size, _plan(n, choose), np.empty(0, self._real)
+        self._size, self._plan = space.size, _plan(n, choose)
+        self._spare: np.ndarray = np.empty(0, self._real)
         self._levels = [
             (slice(math.comb(n, r - 1) if r else 0, math.comb(n, r)), (choose - r) * (n - choose - r) - r)
             for r in range(space.diameter + 1)
@@ -164,6 +158,6 @@ class JohnsonEngine(CompiledPhases):
     def _transform(self, state: np.ndarray, back: bool) -> np.ndarray:
         if len(self._spare) < 2 * len(state):
             self._spare = np.empty(2 * len(state), self._real)
-        arguments = (state.view(self._real), self._spare, self._size, *self._plan, back)
-        in_pieces(_transform, len(state) // self._size, len(state), *arguments)
+        rows = len(state) // self._size
+        in_pieces(_transform, rows, len(state), state.view(self._real), self._spare, self._size, *self._plan, back)
         return state.reshape(-1, self._size)

@@ -1,8 +1,10 @@
 """exp(−iθ·SWAP) on two variables of a large state."""
 
+import math
+
 import numpy as np
 
-from qwoa_compile.simulation.lanes import add, load_one, store, times
+from qwoa_compile.gates.mixers.sequence import Swap
 from qwoa_compile.simulation.swaps import SwapTables
 from qwoa_compile.simulation.threads import in_pieces, kernel
 
@@ -19,25 +21,26 @@ def _swap(
     row_becomes: np.ndarray,
     column_gives: np.ndarray,
     column_becomes: np.ndarray,
-    weights: np.ndarray,
+    theta: float,
+    skips_equal: bool,
 ) -> float:
+    cosine, sine = math.cos(theta), math.sin(theta)
     for row in range(start, stop):
-        first, count = starts[row], starts[row + 1] - starts[row]
-        span = slice(columns[row], columns[row] + count)
-        gives, places = column_gives[span], column_becomes[row_gives[row]][span]
-        for place in range(count):
-            target = row_becomes[np.uintp(gives[place]), row] + places[place]
-            stay = weights[np.uintp(2 * (target == first + place))]
-            total = add(times(load_one(state, first + place), stay), times(load_one(state, target), weights[1]))
-            store(out, first + place, total)
+        # Unsigned, to spare numba its tests for a negative index.
+        at, column, given = np.uintp(row), np.uintp(columns[row]), np.uintp(row_gives[row])
+        for rank in range(np.uintp(starts[row]), np.uintp(starts[row + 1])):
+            target = np.uintp(row_becomes[np.uintp(column_gives[column]), at] + column_becomes[given, column])
+            own, other = state[rank], state[target]
+            if skips_equal and target == rank:
+                out[rank] = own
+            else:
+                out[rank] = complex(cosine * own.real + sine * other.imag, cosine * own.imag - sine * other.real)
+            column += np.uintp(1)
     return 0.0
 
 
-def apply_swap(
-    state: np.ndarray, out: np.ndarray, tables: SwapTables, pair: tuple[int, int], weights: np.ndarray
-) -> None:
-    """out = weights[0] · state + weights[1] · SWAP · state, with weights[2] for weights[0] where the pair is equal."""
-    rows, columns = tables.sides(*pair)
-    in_pieces(
-        _swap, len(tables.columns), len(state), state, out, tables.starts, tables.columns, *rows, *columns, weights
-    )
+def apply_swap(state: np.ndarray, out: np.ndarray, tables: SwapTables, swap: Swap, theta: float) -> None:
+    """out = exp(−iθ·SWAP) · state."""
+    rows, columns = tables.sides(swap.first, swap.second)
+    arguments = (state, out, tables.starts, tables.columns, *rows, *columns, theta, swap.skips_equal)
+    in_pieces(_swap, len(tables.columns), len(state), *arguments)

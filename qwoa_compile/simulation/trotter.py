@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from qwoa_compile._blas import one_blas_thread
-from qwoa_compile.gates.mixers.sequence import trotter_swaps
+from qwoa_compile.gates.mixers.sequence import Swap, trotter_swaps
 from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.ir.spaces import Multiset, Space
 from qwoa_compile.ir.values import all_values
@@ -20,7 +20,7 @@ from qwoa_compile.simulation.exact import simulate
 from qwoa_compile.simulation.swaps import SwapTables
 
 # Up to this many amplitudes times swaps, NumPy finishes before numba would have loaded.
-_MAX_WORK_WITHOUT_KERNELS = 10**7
+_MAX_WORK_WITHOUT_KERNELS = 5 * 10**6
 # `trotter_distance` also simulates exactly, which takes seconds beyond this.
 _MAX_SIZE_TO_COMPARE = 2**22
 
@@ -30,7 +30,9 @@ def trotter_state(program: Program, options: CircuitOptions, *, progress: Progre
     """As `simulate`'s amplitudes, with the walks that have no exact circuit replaced by their `trotter_swaps`."""
     require_program(program).require_numbers("simulate")
     space, layers = program.space, program.layers()
-    approximated, work = _approximated(space), _swap_work(program, options)
+    approximated, apply_swap = _approximated(space), _swap_with_numpy
+    if _swap_work(program, options) > _MAX_WORK_WITHOUT_KERNELS:
+        from qwoa_compile.simulation.partial_swaps import apply_swap
     # Two states, the values and an engine's spare state, and a table for each swap within a half.
     needed = 56 * space.size + 8 * math.isqrt(space.size) * sum(len(each.variables) ** 2 for each in approximated)
     check_memory(needed, f"Simulating {space.size_formula} solutions", "Use a smaller instance.")
@@ -43,26 +45,14 @@ def trotter_state(program: Program, options: CircuitOptions, *, progress: Progre
     # Σ SWAP is A + equal_pairs, so undoing that phase lets the state converge to the exact one, global phase and all.
     shift = engine.shift + sum(f.time_scale * f.equal_pairs for f, swaps in sequences if not swaps[0].skips_equal)
     state.fill(cmath.exp(1j * shift * sum(t for _, t in layers)) / math.sqrt(space.size))
-    targets: dict[tuple[int, int], np.ndarray] = {}
     for done, (angle, t) in enumerate(layers):
         progress("Simulating", done, len(layers))
         engine.phase(state, values, angle)
         engine.walk(state, t)
         for factor, swaps in sequences:
-            for first, second, share, skips_equal in swaps:
-                theta, pair = t * factor.time_scale * share, (first, second)
-                stay, move = math.cos(theta), -1j * math.sin(theta)
-                if_equal = 1 - move if skips_equal else stay
-                if work > _MAX_WORK_WITHOUT_KERNELS:
-                    from qwoa_compile.simulation.partial_swaps import apply_swap
-
-                    apply_swap(state, spare, tables, pair, np.array([stay, move, if_equal]))
-                    state, spare = spare, state
-                else:
-                    if pair not in targets:
-                        targets[pair] = tables.targets(*pair)
-                    equal = targets[pair] == np.arange(len(state))
-                    state[:] = np.where(equal, if_equal, stay) * state + move * state[targets[pair]]
+            for swap in swaps:
+                apply_swap(state, spare, tables, swap, t * factor.time_scale * swap.share)
+                state, spare = spare, state
     progress("Simulating", len(layers), len(layers))
     return state
 
@@ -80,6 +70,13 @@ def trotter_distance(program: Program, options: CircuitOptions, work: int) -> fl
         return None
     found, exact = trotter_state(program, options), simulate(program).amplitudes
     return float(np.linalg.norm(found - exact * np.exp(1j * np.angle(np.vdot(exact, found)))))
+
+
+def _swap_with_numpy(state: np.ndarray, out: np.ndarray, tables: SwapTables, swap: Swap, theta: float) -> None:
+    targets = tables.targets(swap.first, swap.second)
+    out[:] = math.cos(theta) * state - 1j * math.sin(theta) * state[targets]
+    if swap.skips_equal:
+        np.copyto(out, state, where=targets == np.arange(len(state)))
 
 
 def _approximated(space: Space) -> list[Multiset]:
