@@ -1,12 +1,15 @@
 """`qwoa estimate`: qubits, gates and depth, binary beside one-hot."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import islice
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from qwoa_cli.estimate_flags import DeviceFlags, FamilyFlags, FaultToleranceFlags, OutputFlags
 from qwoa_cli.flag_names import with_flags
 from qwoa_cli.options import AsJson, CircuitFlags, Seed, number_list
 from qwoa_cli.output import note, progress_bars
@@ -14,11 +17,14 @@ from qwoa_cli.problem_flags import ProblemFlags
 from qwoa_cli.program_flags import ProgramFlags
 from qwoa_compile.errors import InputError
 from qwoa_compile.files import write_atomically
-from qwoa_compile.limits import MAX_SHOTS
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.tables.rendering import Format, render
 
 if TYPE_CHECKING:
+    from qwoa_compile.ir.program import Problem, Program
+    from qwoa_estimates.counts.estimates import Estimate
+    from qwoa_estimates.fault_tolerance.hardware import Hardware
+    from qwoa_estimates.sweeps.physical import PhysicalEstimate
     from qwoa_estimates.sweeps.rows import Compilation
     from qwoa_estimates.sweeps.study import Study
 
@@ -27,44 +33,13 @@ _SUFFIXES: dict[str, Format] = {".txt": "text", ".md": "markdown", ".tex": "late
 _SUFFIXES |= {".csv": "csv", ".json": "json", ".png": "png", ".svg": "svg"}
 
 
-def _option(panel: str, *flags: str, **settings: Any) -> Any:
-    return typer.Option(*flags, rich_help_panel=panel, **settings)
-
-
-@dataclass(frozen=True)
-class FamilyFlags:
-    size: Annotated[
-        list[str] | None, _option("Family", metavar="N", help="Sizes of --problem: 12, 4..50, 10..100:10 or 8,16.")
-    ] = None
-    density: Annotated[float | None, _option("Family", help="The share of pairs with an edge (default: 1).")] = None
-    formulas: Annotated[bool, _option("Family", "--formulas", help="Add the closed forms and their orders.")] = False
-
-
-@dataclass(frozen=True)
-class DeviceFlags:
-    target: Annotated[str | None, _option("Device", help="Compile for this target; see qwoa devices.")] = None
-    shots: Annotated[int, _option("Device", min=1, max=MAX_SHOTS, help="The shots to price.")] = 1000
-    no_advice: Annotated[bool, _option("Device", "--no-advice", help="Skip the search for the best p.")] = False
-    jobs: Annotated[int | None, _option("Device", min=1, help="Processes that compile (default: one a core).")] = None
-    scheduler: Annotated[str | None, _option("Device", metavar="ADDRESS", help="Compile on a Dask cluster.")] = None
-
-
-@dataclass(frozen=True)
-class OutputFlags:
-    emit: Annotated[Format | None, _option("Output", help="The format (default: by -o's suffix, else text).")] = None
-    output: Annotated[list[str] | None, _option("Output", "-o", "--output", help="A file to write; repeatable.")] = None
-    details: Annotated[
-        bool | None, _option("Output", help="Add stages and fault-tolerant cost (default: up to 8 rows).")
-    ] = None
-    synthesis_error: Annotated[float, _option("Output", help="The error that all rotations share in T gates.")] = 1e-3
-
-
 def command(
     problem_flags: ProblemFlags,
     program_flags: ProgramFlags,
     circuit_flags: CircuitFlags,
     family_flags: FamilyFlags,
     device_flags: DeviceFlags,
+    tolerance_flags: FaultToleranceFlags,
     output_flags: OutputFlags,
     files: Annotated[list[str] | None, typer.Argument(metavar="[FILE]...", help="Problems or saved programs.")] = None,
     compare: Annotated[bool, typer.Option("--all", help="Compare both constructions and both mixers too.")] = False,
@@ -73,13 +48,12 @@ def command(
 ) -> None:
     """Count qubits, gates and depth for a file, or for --problem at any --size, binary beside one-hot."""
     import qwoa_backends  # Its names load on first use, so counting alone imports no compiler.
-    from qwoa_estimates.fault_tolerance.clifford_t import check_synthesis_error
     from qwoa_estimates.sweeps.rows import Compilation, variants
     from qwoa_estimates.sweeps.workers import Workers
 
     destinations = _destinations(output_flags, as_json)
-    check_synthesis_error(output_flags.synthesis_error)
     options = variants(circuit_flags.options(), circuit_flags.encoding is None, compare)
+    machines = tolerance_flags.machines(options[0].gate_times)
     target = qwoa_backends.load_target(device_flags.target) if device_flags.target else None
     if device_flags.scheduler and not target:
         note("Note: nothing is compiled without --target, so the cluster is not used.")
@@ -87,17 +61,32 @@ def command(
         note(f"Note: nothing is compiled without --target, so --optimizer {circuit_flags.optimizer} has no effect.")
     with progress_bars() as progress:
         workers = Workers(device_flags.jobs, device_flags.scheduler, progress=progress)
-        compilation = Compilation(target, circuit_flags.level, seed, workers) if target else None
+        request = _Request(
+            options=options,
+            compilation=Compilation(target, circuit_flags.level, seed, workers) if target else None,
+            machines=machines,
+            optimum_probability=tolerance_flags.optimum_probability,
+            trade=output_flags.trade,
+            advise=not device_flags.no_advice,
+            simulate=not output_flags.no_simulate,
+            seed=seed,
+        )
         if files and not family_flags.size:
-            if family_flags.formulas or family_flags.density is not None:
-                raise InputError("--formulas and --density are for a family. Leave out FILE, and give --problem.")
-            study = _of_files(files, problem_flags, program_flags, options, compilation, device_flags.no_advice, seed)
+            if replace(family_flags, size=None) != FamilyFlags():
+                raise InputError(
+                    "--formulas, --density and --data-bits are for a family. Leave out FILE, and give --problem."
+                )
+            study = _of_files(files, problem_flags, program_flags, request)
         else:
             # In `--size 4 8 16`, the later sizes arrive as arguments.
             family_flags = replace(family_flags, size=[*(family_flags.size or ()), *(files or ())])
-            study = _of_family(family_flags, problem_flags, program_flags, options, compilation)
+            study = _of_family(family_flags, problem_flags, program_flags, request)
     study = replace(
-        _with_flags(study), target=target, shots=device_flags.shots, synthesis_error=output_flags.synthesis_error
+        _with_flags(study),
+        target=target,
+        shots=device_flags.shots,
+        synthesis=tolerance_flags.synthesis,
+        synthesis_error=tolerance_flags.synthesis_error,
     )
     for path, format in destinations:
         content = render(study, format, output_flags.details)
@@ -127,46 +116,81 @@ def _with_flags(study: "Study") -> "Study":
     """The study with the library's messages in the command line's terms."""
     rows = [replace(row, error=row.error and with_flags(row.error)) for row in study.rows]
     advice = [replace(a, verdict=with_flags(a.verdict), notes=tuple(map(with_flags, a.notes))) for a in study.advice]
-    return replace(study, rows=rows, advice=advice)
+    physical = [replace(each, error=each.error and with_flags(each.error)) for each in study.physical]
+    return replace(study, rows=rows, advice=advice, physical=physical)
 
 
-def _of_files(
-    files: list[str],
-    problem_flags: ProblemFlags,
-    flags: ProgramFlags,
-    options: list[CircuitOptions],
-    compilation: "Compilation | None",
-    no_advice: bool,
-    seed: int,
-) -> "Study":
+@dataclass(frozen=True)
+class _Request:
+    """What to find out, whether of files or of a family."""
+
+    options: list[CircuitOptions]
+    compilation: "Compilation | None"
+    machines: list["Hardware"]
+    optimum_probability: float | None
+    trade: bool
+    advise: bool
+    simulate: bool
+    seed: int
+
+    @property
+    def simulates_probability(self) -> bool:
+        return self.simulate and bool(self.machines) and self.optimum_probability is None
+
+    def physical(self, rows: Sequence["Estimate"], program: "Program | None") -> list["PhysicalEstimate"]:
+        if not self.machines:
+            return []
+        from qwoa_estimates.sweeps.physical import physical_estimates
+
+        known = program if self.simulates_probability else None
+        return physical_estimates(rows, self.machines, program=known, optimum_probability=self.optimum_probability)
+
+
+def _of_files(files: list[str], problem_flags: ProblemFlags, flags: ProgramFlags, request: _Request) -> "Study":
     from qwoa_compile.ir.program import Problem
-    from qwoa_estimates.counts.counting import stand_in_sigma
-    from qwoa_estimates.sweeps.rows import sweep_programs
+    from qwoa_estimates.counts.estimates import factor_types
+    from qwoa_estimates.sweeps.rows import distinct, sweep_programs
     from qwoa_estimates.sweeps.study import Study
+    from qwoa_estimates.sweeps.trade import sweep_ancillas
 
-    programs, advice = [], []
+    programs, advice, compilation = [], [], request.compilation
     for file in files:
-        source, given = problem_flags.load(file), flags
-        if flags.sigma is None and not compilation:
-            given = replace(flags, sigma=stand_in_sigma(source, number_list(flags.penalty, "--penalty")))
-        name, program = "standard input" if file == "-" else PurePath(file).name, given.program(source, seed, False)
+        source = problem_flags.load(file)
+        name, program = "standard input" if file == "-" else PurePath(file).name, _program(source, flags, request)
         programs.append((name, program))
         calibration = compilation.target.calibration if compilation else None
-        if compilation and calibration and calibration.has_errors and not no_advice:
+        if compilation and calibration and calibration.has_errors and request.advise:
             from qwoa_estimates.sweeps.advice import advise
 
             untouched = (flags.gamma, flags.t, flags.beta, flags.sigma) == (None,) * 4 and not flags.no_tune
             tune = untouched and isinstance(source, Problem)
-            advice.append(advise(program, compilation, options, tune=tune, name=name))
-    return Study(sweep_programs(programs, options, compilation), advice=advice)
+            advice.append(advise(program, compilation, request.options, tune=tune, name=name))
+    rows = sweep_programs(programs, request.options, compilation, simulate=request.simulate)
+    remaining, trade, physical = iter(rows), [], []
+    for name, program in programs:
+        own_rows = list(islice(remaining, len(distinct(request.options, factor_types(program.space)))))
+        physical += request.physical(own_rows, program)
+        trade += sweep_ancillas(program, request.options, name) if request.trade else []
+    return Study(rows, advice=advice, trade=trade, physical=physical)
+
+
+def _program(source: "Problem | Program", flags: ProgramFlags, request: _Request) -> "Program":
+    """σ is computed only where a figure depends on it. Tuning, as in `qwoa simulate`, is only for P(optimum)."""
+    from qwoa_compile.ir.program import Program
+    from qwoa_estimates.counts.counting import stand_in_sigma
+    from qwoa_estimates.sweeps.simulated import MAX_SOLUTIONS
+
+    space = (source.problem if isinstance(source, Program) else source).space
+    simulated = request.simulates_probability or (request.simulate and not space.has_exact_mixer)
+    simulated = simulated and space.size <= MAX_SOLUTIONS
+    rounded = any(each.rounding for each in request.options)
+    if flags.sigma is None and not (request.compilation or simulated or rounded):
+        flags = replace(flags, sigma=stand_in_sigma(source, number_list(flags.penalty, "--penalty")))
+    return flags.program(source, request.seed, tune=simulated and request.simulates_probability)
 
 
 def _of_family(
-    flags: FamilyFlags,
-    problem_flags: ProblemFlags,
-    program_flags: ProgramFlags,
-    options: list[CircuitOptions],
-    compilation: "Compilation | None",
+    flags: FamilyFlags, problem_flags: ProblemFlags, program_flags: ProgramFlags, request: _Request
 ) -> "Study":
     from qwoa_compile.ir.program import DEFAULT_LAYERS
     from qwoa_estimates.families.family import Family
@@ -183,8 +207,12 @@ def _of_family(
     penalty = number_list(program_flags.penalty, "--penalty")
     family = Family(problem_flags.problem, problem_flags.k, flags.density, penalty, problem_flags.align_cluster_means)
     sizes, t, beta = parse_sizes(flags.size or ()), program_flags.t, program_flags.beta
+    if not sizes and (request.trade or request.machines):
+        raise InputError("--trade and --physical need numbers. Add --size, or give a FILE.")
     p = DEFAULT_LAYERS if program_flags.layers is None else program_flags.layers
-    rows = sweep_family(family, sizes, p, options, compilation, t=t, beta=beta)
+    rows = sweep_family(family, sizes, p, request.options, request.compilation, t=t, beta=beta)
+    study = Study(rows, family, physical=request.physical(rows, None))
     if sizes and not flags.formulas:
-        return Study(rows, family)
-    return Study(rows, family, formulas_for(family, sizes, p, distinct(options, family.space.factor_types), t, beta))
+        return study
+    options = distinct(request.options, family.space.factor_types)
+    return replace(study, formulas=formulas_for(family, sizes, p, options, t, beta))

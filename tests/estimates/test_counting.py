@@ -5,7 +5,8 @@ import sympy
 
 import qwoa_compile as qc
 from qwoa_backends import compile_program
-from qwoa_compile.gates.elements.counts import Counts
+from qwoa_compile.gates.elements.counts import Counts, measure
+from qwoa_compile.gates.plan import lower
 from qwoa_compile.limits import MAX_GATES
 from qwoa_estimates import count, fault_tolerant_cost
 from qwoa_estimates.counts import depth
@@ -21,11 +22,12 @@ def test_counts_are_those_of_the_compiled_circuit(name, encoding, monkeypatch):
     found, circuit = count(program, options).logical, compile_program(program, "cx", options, level=0)
     assert (found.qubits, found.exact_depth) == (len(circuit.qubits), True)
     assert (found.total.one_qubit, found.total.two_qubit) == (circuit.one_qubit_gates, circuit.two_qubit_gates)
+    assert found.total.rotation_depth == measure(lower(program, options).ops()).rotation_depth
     assert (found.total.depth, found.total.two_qubit_depth) == (circuit.depth, circuit.two_qubit_depth)
 
     monkeypatch.setattr(depth, "_MAX_STREAMED", -1)
     bound = count(program, options).logical
-    assert not bound.exact_depth
+    assert not bound.exact_depth and bound.total.rotation_depth >= found.total.rotation_depth
     assert bound.total.depth >= circuit.depth and bound.total.two_qubit_depth >= circuit.two_qubit_depth
 
 
@@ -49,7 +51,7 @@ def test_sigma_has_a_stand_in_only_if_it_is_not_zero(name):
 
 
 def test_rotations_share_one_synthesis_error():
-    cost = fault_tolerant_cost(Counts(toffoli=2, t_gates=14, rotations=64), 2**-10)
+    cost = fault_tolerant_cost(Counts(toffoli=2, t_gates=14, rotations=64), 2**-10, "ross-selinger")
     assert (cost.t_gates_per_rotation, cost.t_gates) == (48, 14 + 64 * 48)
     assert fault_tolerant_cost(Counts(t_gates=4)).t_gates == 4
     for error in (0, 1, math.nan):

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import pytest
@@ -7,8 +8,8 @@ from qwoa_backends import compile_program, load_target
 from qwoa_backends.circuit.compiled import Gate
 from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_estimates import Compilation, advise
-from qwoa_estimates.sweeps.advice import shots_for
 from qwoa_estimates.sweeps.devices import shot_seconds
+from qwoa_estimates.sweeps.shots import shots_for
 from tests import instances
 
 ION_TRAP = load_target("ionq-forte-enterprise")
@@ -77,3 +78,21 @@ def test_no_advice_says_why(problem, p, error, verdict):
 def test_advice_needs_a_calibration():
     with pytest.raises(qc.InputError, match="no calibration"):
         advise(instances.program(instances.maxcut(3)), Compilation(load_target("cx")))
+
+
+def test_errors_by_cause_add_up_to_the_success(qwoa, examples):
+    found = qwoa(
+        "estimate", examples / "tiny-maxcut.json", "-p", 1, "--no-tune", "--target", "iqm-garnet", "--json"
+    ).json
+    for each in (found["rows"][0], *found["advice"][0]["candidates"]):
+        errors = each["gate_errors"] + (each["idle_errors"] or 0) + each["readout_errors"]
+        assert each["success_probability"] == pytest.approx(math.exp(-errors))
+
+
+def test_the_advice_keeps_within_the_quota_of_gates():
+    program, device = qc.make_program(instances.maxcut(12, 1), 30), Compilation(with_error(1e-6), level=0)
+    advice = advise(program, device, [qc.CircuitOptions()], tune=False)
+    assert 0 < max(each.p for each in advice.candidates) < 30
+    deepest = qc.make_program(program.problem, max(each.p for each in advice.candidates))
+    assert len(compile_program(deepest, device.target, level=0).gates) <= 2000
+    assert "p=30 is left out" in " ".join(advice.notes) and "A larger" not in " ".join(advice.notes)

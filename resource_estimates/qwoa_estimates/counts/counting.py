@@ -29,8 +29,12 @@ def count(program: Program, options: CircuitOptions | None = None, name: str = "
         The estimate, whose `logical` holds the counts by stage. Depths are exact where that takes only seconds, and
         otherwise upper bounds.
     """
-    require_program(program)
-    lowered = lower(program, options)
+    return counted(lower(require_program(program), options), name)
+
+
+def counted(lowered: Lowered, name: str = "", measure_depth: bool = True) -> Estimate:
+    """Without `measure_depth`, the depths stay bounds even where measuring them is cheap."""
+    program = lowered.program
     subject = subject_of(program, lowered.options, name)
     times = [t for _, t in program.layers()]
     has_error = subject.mixer is not None and not any(map(is_symbolic, times))
@@ -44,8 +48,9 @@ def count(program: Program, options: CircuitOptions | None = None, name: str = "
         total(lowered.mixer_counts[:1]),
         total(lowered.mixer_counts),
         mixer_error=lowered.mixer.error_bound(times) if has_error else None,
+        rounding_error=lowered.rounding_error or None,
     )
-    if is_cheap_to_measure(lowered):
+    if measure_depth and is_cheap_to_measure(lowered):
         logical = _with_exact_depths(logical, lowered)
     return Estimate(subject, logical)
 
@@ -73,7 +78,7 @@ def _with_exact_depths(logical: Logical, lowered: Lowered) -> Logical:
     steps, meter = list(lowered.steps()), DepthMeter()
 
     def alone(counts: Counts, stage: str) -> Counts:
-        return counts.with_depth(*meter(step for step in steps if step.stage == stage and not step.layer))
+        return counts.with_depth(*meter([step for step in steps if step.stage == stage and not step.layer]))
 
     return replace(
         logical,

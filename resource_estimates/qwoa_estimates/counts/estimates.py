@@ -57,7 +57,7 @@ class Subject(Displayed):
     def _summary(self) -> Mapping[str, Any]:
         sizes = {key: getattr(self, key) for key in ("name", "problem", "n", "k", "p")}
         choices = {"encoding": self.options.encoding, "construction": self.options.construction, "mixer": self.mixer}
-        return sizes | choices
+        return sizes | choices | {"optimize": self.options.optimize, "ancilla_budget": self.options.ancillas}
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,6 +75,8 @@ class Logical(Displayed):
         mixers: Those of all layers' walks.
         exact_depth: Whether the depths are exact. Otherwise they are upper bounds.
         mixer_error: For a walk by swaps, a bound on the distance between the final state and the exact walk's.
+        trotter_distance: That distance itself, where the bound is 1 or more and a simulation is quick.
+        rounding_error: Where the objective's data is rounded, a bound on the distance that this adds.
     """
 
     kind: Literal["formula", "counted"]
@@ -87,6 +89,8 @@ class Logical(Displayed):
     mixers: Counts
     exact_depth: bool = False
     mixer_error: float | None = None
+    trotter_distance: float | None = None
+    rounding_error: float | None = None
 
     @property
     def qubits(self) -> int:
@@ -111,9 +115,12 @@ class Compiled(Displayed):
         two_qubit_gates: Native gates on two.
         depth: The depth in all gates.
         two_qubit_depth: The depth in two-qubit gates alone.
-        success_probability: That a shot meets no error: the product of the fidelities of every gate and readout.
+        success_probability: That a shot meets no error: exp(−the sum of the three kinds of error below).
         shot_seconds: The time of the gates and one readout.
         warnings: Why the device may refuse the circuit for its size.
+        gate_errors: The errors expected in a shot from its gates.
+        idle_errors: Those from decay while qubits wait.
+        readout_errors: Those from reading the qubits.
     """
 
     qubits: int
@@ -124,6 +131,9 @@ class Compiled(Displayed):
     success_probability: float | None
     shot_seconds: float | None
     warnings: tuple[str, ...] = ()
+    gate_errors: float | None = None
+    idle_errors: float | None = None
+    readout_errors: float | None = None
 
     def _summary(self) -> Mapping[str, Any]:
         return {key: getattr(self, key) for key in (*_COMPILED_FIGURES, "success_probability", "shot_seconds")}
@@ -178,7 +188,8 @@ def record_of(row: Estimate) -> dict[str, Any]:
 
 def device_figures(row: Estimate) -> dict[str, Any]:
     """What compiling for a target adds to a row."""
-    found = {key: getattr(row.compiled, key, None) for key in ("success_probability", "shot_seconds")}
+    keys = ("success_probability", "gate_errors", "idle_errors", "readout_errors", "shot_seconds")
+    found = {key: getattr(row.compiled, key, None) for key in keys}
     return found | {"optimizer": row.subject.options.optimizer if row.compiled else None}
 
 

@@ -9,8 +9,7 @@ from qwoa_compile.readers.loading import load
 from qwoa_estimates.counts.estimates import Estimate, figures
 from qwoa_estimates.families.family import Family
 from qwoa_estimates.sweeps.rows import sweep_family, sweep_programs, variants
-from qwoa_estimates.tables.sheets import Cell, Sheet
-from qwoa_estimates.tables.study_sheets import BOUND_NOTE, depth_cell
+from qwoa_estimates.tables.sheets import BOUND_NOTE, Cell, Sheet, depth_cell
 
 # name: (example, then the paper's p, γ, t and β)
 _PUBLISHED = {
@@ -33,7 +32,7 @@ def paper_rows(examples: Mapping[str, Path]) -> list[Estimate]:
     for name, (example, p, gamma, t, beta) in _PUBLISHED.items():
         problem = load(examples[example])
         assert isinstance(problem, Problem)
-        programs.append((name, make_program(problem, p, gamma=gamma, t=t, beta=beta, sigma=1)))
+        programs.append((name, make_program(problem, p, gamma=gamma, t=t, beta=beta)))
     return sweep_programs(programs, variants(CircuitOptions(), both_encodings=True, every_construction=True))
 
 

@@ -15,6 +15,7 @@ from qwoa_estimates.standard.permutations import permutation_costs
 from qwoa_estimates.standard.walks import walk_costs
 from qwoa_estimates.sweeps.study import Study
 from qwoa_estimates.tables import records, study_sheets
+from qwoa_estimates.tables.fault_tolerance import logical_sheet
 from qwoa_estimates.tables.plots import image
 from qwoa_estimates.tables.sheets import Sheet
 from qwoa_estimates.tables.writers import as_csv, as_latex, as_markdown, markdown_body
@@ -78,7 +79,7 @@ def _parts(examples: Mapping[str, Path]) -> Iterator[Mapping[str, str | Figure]]
     paper = Study(paper_rows(examples))
     summary = headline(paper.rows)
     yield {
-        **_tables("paper-instances", [study_sheets.totals(paper), study_sheets.fault_tolerance(paper)]),
+        **_tables("paper-instances", [study_sheets.totals(paper), logical_sheet(paper)]),
         "paper-instances.csv": _study_csv([paper]),
         "headline.md": markdown_body(summary),
         "headline.tex": as_latex([summary]),

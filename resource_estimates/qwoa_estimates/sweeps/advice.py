@@ -10,7 +10,8 @@ from functools import partial
 from typing import Any
 
 from qwoa_backends.circuit.fidelity import success_probability
-from qwoa_backends.compiler.pipeline import compile_program
+from qwoa_backends.circuit.validation import past_gate_quota
+from qwoa_backends.compiler.pipeline import compile_program, within_target
 from qwoa_backends.targets.target import Target
 from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
@@ -18,17 +19,16 @@ from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.options import CircuitOptions
-from qwoa_compile.simulation.engine import work
 from qwoa_compile.simulation.exact import simulate
 from qwoa_compile.tuning.parameters import choose_program
 from qwoa_estimates.counts.estimates import factor_types
+from qwoa_estimates.sweeps.devices import errors_by_cause
 from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, Compilation, distinct
+from qwoa_estimates.sweeps.shots import shots_for
+from qwoa_estimates.sweeps.simulated import is_quick_to_simulate
 from qwoa_estimates.sweeps.workers import Workers
 
-CONFIDENCE = 0.99
 _LAYERS = (1, 2, 3, 4, 6, 8, 10, 14, 20, 30, 50)
-_MAX_SOLUTIONS = 2**24
-_MAX_SIMULATION_WORK = 2**28
 _MAX_GATES = 50_000
 # With this many errors a shot on the device's best coupler, even a quarter of the gates would fail 99.9% of shots.
 _MAX_EXPECTED_ERRORS = 28
@@ -49,6 +49,9 @@ class Candidate(Displayed):
         chance: That any one shot shows the optimum.
         shots: Those needed to see it with 99% confidence, or None if they are too many to count.
         price_usd: The price of those shots, or of the device's smallest task.
+        gate_errors: The errors expected in a shot from its gates.
+        idle_errors: Those from decay while qubits wait, or None if the target does not say enough.
+        readout_errors: Those from reading the qubits.
     """
 
     options: CircuitOptions
@@ -61,6 +64,9 @@ class Candidate(Displayed):
     chance: float
     shots: int | None
     price_usd: float | None
+    gate_errors: float | None = None
+    idle_errors: float | None = None
+    readout_errors: float | None = None
 
     def _summary(self) -> Mapping[str, Any]:
         return {"encoding": self.options.encoding, "p": self.p, "chance": self.chance, "shots": self.shots}
@@ -105,6 +111,8 @@ class _Trial:
     candidates: list[Candidate]
     guess: float
     optimum_is_valid: bool
+    over_quota: list[str]
+    """A sentence for each circuit that Braket would refuse."""
 
 
 def advise(
@@ -141,13 +149,12 @@ def advise(
     if not (most and program.schedule.sigma):
         return Advice(name, "With no layers, or a constant objective, nothing can beat random guessing.")
     layer_counts = [most] if program.schedule.angles is not None else sorted({most, *(p for p in _LAYERS if p < most)})
-    fitting = [
-        each for each in distinct(options, factor_types(program.space)) if target.fits(lower(program, each).qubits)
-    ]
+    narrowed = (within_target(program, each, target) for each in distinct(options, factor_types(program.space)))
+    fitting = [each for each in narrowed if target.fits(lower(program, each).qubits)]
     if not fitting:
         return Advice(name, f"No circuit fits on {target.name}.")
-    layer_counts = [p for p in layer_counts if work(program.space, p) <= _MAX_SIMULATION_WORK]
-    if not layer_counts or program.space.size > _MAX_SOLUTIONS:
+    layer_counts = [p for p in layer_counts if is_quick_to_simulate(program.space, p)]
+    if not layer_counts:
         reason = f"{program.space.size_formula} solutions are too many to simulate here"
         return Advice(name, f"The ideal probability of the optimum is unknown, as {reason}.")
     plans = [
@@ -171,24 +178,29 @@ def advise(
     trials = [outcome.value for outcome in outcomes if outcome.value]
     if not trials:
         return Advice(name, "No candidate could be evaluated.", notes=tuple(notes))
+    left_out = [note for trial in trials for note in trial.over_quota]
+    notes += left_out
+    if not (candidates := [found for trial in trials for found in trial.candidates]):
+        return Advice(name, f"No circuit is within Braket's quota of gates for {target.name}.", notes=tuple(notes))
+    notes += _idle_notes(target, fitting)
     if not trials[0].optimum_is_valid:
         notes.append("The best score belongs to an invalid solution. Raise `score_penalty` and `penalty`.")
     if any(each.approximate_mixer(program.space) == "trotter" for each in fitting):
         notes.append("Ideal probabilities are the exact walk's, which the Trotter mixer only approximates.")
-    return _verdict(name, [found for trial in trials for found in trial.candidates], trials[0].guess, most, notes)
+    return _verdict(name, candidates, trials[0].guess, None if left_out else most, notes)
 
 
-def shots_for(chance: float) -> int | None:
-    """The fewest shots that show an outcome of that chance at least once, with 99% confidence. None if too many.
+def _idle_notes(target: Target, options: Sequence[CircuitOptions]) -> list[str]:
+    if any(each.gate_times for each in options):
+        return []
+    if not target.knows_decay:
+        return [f"Idle decay is left out, as {target.name} lacks T1 and T2, or gate times."]
+    assumed = bool(target.gate_times and target.gate_times.assumed)
+    return ["Idle decay rests on assumed gate times. Set them with `gate_times`."] * assumed
 
-    N shots all miss it with the probability (1 − chance)^N, so N = ⌈ln 0.01 / ln(1 − chance)⌉.
-    """
-    if chance < 1e-30:
-        return None
-    return 1 if chance >= CONFIDENCE else math.ceil(math.log1p(-CONFIDENCE) / math.log1p(-chance))
 
-
-def _verdict(name: str, candidates: list[Candidate], guess: float, most: int, notes: list[str]) -> Advice:
+def _verdict(name: str, candidates: list[Candidate], guess: float, most: int | None, notes: list[str]) -> Advice:
+    """`most` is the largest p asked for, or None if the device would refuse a deeper circuit."""
     best = max(candidates, key=lambda candidate: candidate.chance)
     against = f"{best.chance:.3g} a shot, against {guess:.3g} for a random guess"
     if best.chance <= guess * (1 + 1e-9):
@@ -225,13 +237,19 @@ def _try(program: Program, options: Sequence[CircuitOptions], compilation: Compi
         program = choose_program(problem, p, penalty=in_phase, score_penalty=in_score, seed=seed, tune=True).program
     ideal, schedule, candidates = simulate(program), program.schedule, []
     gamma, t, beta = (schedule.gamma, schedule.t, schedule.beta) if schedule.angles is None else (None, None, None)
+    over_quota = []
     for each in options:
         circuit = compile_program(program, target, each, level=compilation.level, seed=seed)
+        if excess := past_gate_quota(circuit):
+            over_quota.append(f"{each.encoding.capitalize()} with p={schedule.p} is left out. {excess}")
+            continue
         success = success_probability(circuit) or 0.0
         from_random_bits = math.ldexp(ideal.optimal_solutions, -sum(map(len, circuit.registers)))
         chance = success * ideal.probability_of_optimum + (1 - success) * from_random_bits
         shots = shots_for(chance)
         price = target.price(max(shots, target.shots[0] if target.shots else 1)) if shots else None
         probabilities = (ideal.probability_of_optimum, success, chance)
-        candidates.append(Candidate(each, schedule.p, gamma, t, beta, *probabilities, shots, price))
-    return _Trial(candidates, ideal.optimal_solutions / program.space.size, ideal.optimum_is_valid)
+        candidates.append(
+            Candidate(each, schedule.p, gamma, t, beta, *probabilities, shots, price, **errors_by_cause(circuit))
+        )
+    return _Trial(candidates, ideal.optimal_solutions / program.space.size, ideal.optimum_is_valid, over_quota)

@@ -1,9 +1,7 @@
 """The figures of a circuit compiled for a target."""
 
-from collections import defaultdict
-
 from qwoa_backends.circuit.compiled import CompiledCircuit
-from qwoa_backends.circuit.fidelity import success_probability
+from qwoa_backends.circuit.fidelity import gate_seconds, success_probability
 from qwoa_backends.circuit.validation import size_warnings
 from qwoa_estimates.counts.estimates import Compiled
 
@@ -18,20 +16,21 @@ def compiled_figures(circuit: CompiledCircuit) -> Compiled:
         success_probability(circuit),
         shot_seconds(circuit),
         tuple(size_warnings(circuit)),
+        **errors_by_cause(circuit),
     )
 
 
 def shot_seconds(circuit: CompiledCircuit) -> float | None:
-    """The gates and one readout, or None without gate times. An rz takes no time, and resetting is left out.
-
-    An all-to-all device is taken for one ion chain, which runs a gate at a time. Others run gates side by side.
-    """
-    known = circuit.target.calibration
-    if known is None or known.one_qubit_time is None or known.two_qubit_time is None:
+    """The gates and one readout, or None without gate times. An rz takes no time, and resetting is left out."""
+    known, times, seconds = circuit.target.calibration, circuit.target.gate_times, gate_seconds(circuit)
+    if known is None or times is None or seconds is None or times.assumed:
         return None
-    busy_until: dict[int, float] = defaultdict(float)
-    for gate in circuit.gates:
-        seconds = known.two_qubit_time if len(gate.qubits) == 2 else 0 if gate.name == "rz" else known.one_qubit_time
-        lanes = (0,) if circuit.target.edges is None else gate.qubits
-        busy_until.update(dict.fromkeys(lanes, max(busy_until[lane] for lane in lanes) + seconds))
-    return max(busy_until.values(), default=0.0) + (known.readout_time or 0.0)
+    return seconds + (known.readout_time or 0.0)
+
+
+def errors_by_cause(circuit: CompiledCircuit) -> dict[str, float | None]:
+    """The errors expected in a shot, under the names that `Compiled` and `Candidate` give them."""
+    errors = circuit.expected_errors
+    if errors is None:
+        return {}
+    return {"gate_errors": errors.gates, "idle_errors": errors.idle, "readout_errors": errors.readout}

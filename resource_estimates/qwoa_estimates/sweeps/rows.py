@@ -7,6 +7,7 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from qwoa_compile.errors import InputError
+from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.program import Program, make_program, require_program
 from qwoa_compile.limits import MAX_GATES, check_limit
 from qwoa_compile.options import CircuitOptions
@@ -21,6 +22,7 @@ from qwoa_estimates.counts.estimates import (
     factor_types,
 )
 from qwoa_estimates.scalars import python_number, use_python_numbers
+from qwoa_estimates.sweeps.simulated import with_trotter_distances
 from qwoa_estimates.sweeps.workers import Workers, attempt
 
 if TYPE_CHECKING:
@@ -69,6 +71,8 @@ def sweep_programs(
     programs: Iterable[tuple[str, Program]],
     options: Sequence[CircuitOptions] = BOTH_ENCODINGS,
     compilation: Compilation | None = None,
+    *,
+    simulate: bool = True,
 ) -> Estimates:
     """Estimate several programs, each in several ways.
 
@@ -76,6 +80,8 @@ def sweep_programs(
         programs: (name, program) pairs, such as a dict's `items()`.
         options: The ways to build each circuit. By default they are binary and one-hot.
         compilation: A target for which to compile each row that fits. None only counts.
+        simulate: Whether to measure the Trotter mixer's distance from the exact walk, where its bound is 1 or more
+            and that takes at most a few seconds.
 
     Returns:
         A list with a row for each program and each of the `options` that differ on it. A row that fails holds its
@@ -84,9 +90,12 @@ def sweep_programs(
     rows, sources = [], []
     for name, program in programs:
         require_program(program)
-        for each in distinct(options, factor_types(program.space)):
-            rows.append(_row(subject_of(program, each, name), partial(count, program, each, name)))
-            sources.append(partial(_given, program))
+        found = [
+            _row(subject_of(program, each, name), partial(_count_within, program, each, name, compilation))
+            for each in distinct(options, factor_types(program.space))
+        ]
+        rows += with_trotter_distances(found, program) if simulate else found
+        sources += [partial(_given, program)] * len(found)
     return _finished(rows, sources, compilation)
 
 
@@ -130,6 +139,17 @@ def sweep_family(
 def distinct(options: Sequence[CircuitOptions], factors: FactorTypes) -> list[CircuitOptions]:
     """`options` without those that differ only by a mixer that the space has no use for."""
     return list(dict.fromkeys(replace(each, mixer=chosen_mixer(each, factors) or "trotter") for each in options))
+
+
+def _count_within(program: Program, options: CircuitOptions, name: str, compilation: Compilation | None) -> Estimate:
+    """Count the circuit that would be compiled, which takes no more ancillas than the target has room for."""
+    if compilation:
+        from qwoa_backends.compiler.pipeline import within_target
+
+        narrowed = within_target(program, options, compilation.target)
+        if compilation.target.fits(lower(program, narrowed).qubits):
+            options = narrowed
+    return count(program, options, name)
 
 
 def _row(subject: Subject, cell: Callable[[], Estimate]) -> Estimate:

@@ -4,6 +4,7 @@ import io
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -12,12 +13,17 @@ from matplotlib.ticker import NullLocator, StrMethodFormatter
 from PIL import Image
 
 from qwoa_estimates.counts.estimates import Estimate, figures
+from qwoa_estimates.tables.labels import Labels
 from qwoa_estimates.tables.sheets import plain
-from qwoa_estimates.tables.study_sheets import Labels
 
 _PANELS = {"qubits": "Qubits", "two_qubit_gates": "Two-qubit gates", "depth": "Depth"}
-_BINARY, _ONE_HOT = "#0072b2", "#d55e00"
-_DASHES = ("-", "--", ":", "-.")
+COLOURS = {"binary": "#0072b2", "one-hot": "#d55e00"}
+DASHES = ("-", "--", ":", "-.")
+# Hollow squares leave a dot visible where the two encodings cost the same.
+MARKERS: dict[str, dict[str, Any]] = {
+    "binary": {"marker": "."},
+    "one-hot": {"marker": "s", "markerfacecolor": "none", "markersize": 6},
+}
 _MAX_MARKERS = 12
 Curves = Mapping[str, Sequence[tuple[float, float]]]
 
@@ -40,11 +46,10 @@ def draw_curves(axes: Axes, curves: Curves, x_label: str, y_label: str, logarith
     """A curve whose label says one-hot is orange, and the rest blue. Dashes tell those of one colour apart."""
     seen: dict[str, int] = defaultdict(int)
     for label, points in curves.items():
-        colour = _ONE_HOT if "one-hot" in label else _BINARY
-        # Hollow squares leave a dot visible where the two encodings cost the same.
-        marker = {"marker": "s", "markerfacecolor": "none", "markersize": 6} if colour == _ONE_HOT else {"marker": "."}
-        style = {"color": colour, "linestyle": _DASHES[seen[colour] % 4], "linewidth": 1.3, "label": label}
-        axes.plot(*zip(*points, strict=True), **style, **(marker if len(points) <= _MAX_MARKERS else {}))  # type: ignore[arg-type]
+        encoding = "one-hot" if "one-hot" in label else "binary"
+        colour, marker = COLOURS[encoding], MARKERS[encoding]
+        style = {"color": colour, "linestyle": DASHES[seen[colour] % 4], "linewidth": 1.3, "label": label}
+        axes.plot(*zip(*points, strict=True), **style, **(marker if len(points) <= _MAX_MARKERS else {}))
         seen[colour] += 1
     if logarithmic:
         axes.set_xscale("log", base=2)
@@ -87,13 +92,11 @@ def _is_sweep(rows: Sequence[Estimate]) -> bool:
 
 
 def _curves(axes: Axes, rows: Sequence[Estimate], key: str, label: str) -> None:
-    choices = [
-        choice for choice in Labels(rows).headers if choice in ("encoding", "construction", "mixer", "optimizer")
-    ]
+    labels = Labels(rows)
     mixed = len({row.kind for row in rows}) > 1
     curves: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.subject.n):
-        words = [getattr(row.subject.options, choice) for choice in choices] + [row.kind] * mixed
+        words = [labels.name(row, without=("n", "k", "p", "budget"))] + [str(row.kind)] * mixed
         curves[", ".join(words)].append((row.subject.n, float(figures(row)[key])))
     draw_curves(axes, curves, "n", label)
 
@@ -101,7 +104,7 @@ def _curves(axes: Axes, rows: Sequence[Estimate], key: str, label: str) -> None:
 def _bars(axes: Axes, rows: Sequence[Estimate], key: str, label: str) -> None:
     labels, values = Labels(rows), [figures(row)[key] for row in rows]
     mixed = len({row.kind for row in rows}) > 1
-    colours = [_ONE_HOT if row.subject.options.encoding == "one-hot" else _BINARY for row in rows]
+    colours = [COLOURS[row.subject.options.encoding] for row in rows]
     places = range(0, -len(rows), -1)
     bars = axes.barh(places, list(map(float, values)), color=colours)
     axes.bar_label(bars, list(map(plain, values)), padding=3, fontsize="small")

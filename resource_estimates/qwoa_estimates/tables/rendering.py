@@ -17,6 +17,7 @@ def render(study: "Study", format: Format = "text", details: bool | None = None)
     Args:
         study: The estimates, and what goes with them.
         format: "text", "markdown" or "latex" for tables, "json" or "csv" for data, and "png" or "svg" for a plot.
+            The plot is of the study's trade and physical costs if it has any, and otherwise of its rows.
         details: Whether tables add the cost by stage and the fault-tolerant cost. None adds them for up to eight rows.
 
     Returns:
@@ -27,6 +28,11 @@ def render(study: "Study", format: Format = "text", details: bool | None = None)
     if format not in get_args(Format):
         raise InputError(f"There is no format {format!r}. Use {', '.join(get_args(Format))}.")
     if format in ("png", "svg"):
+        if study.trade or study.physical:
+            from qwoa_estimates.tables.frontier_plots import frontier_plot
+            from qwoa_estimates.tables.plots import image
+
+            return image(frontier_plot(study), format)
         if not study.rows:
             raise InputError("There is nothing to plot. Add `sizes`.")
         from qwoa_estimates.tables.plots import cost_plot, image
@@ -35,7 +41,6 @@ def render(study: "Study", format: Format = "text", details: bool | None = None)
     if format == "json":
         return (json.dumps(records.document(study), allow_nan=False) + "\n").encode()
     if format == "csv":
-        found = records.document(study)
-        return writers.as_csv(found["rows"] or found.get("formulas", [])).encode()
+        return writers.as_csv(records.csv_records(study)).encode()
     write = {"text": writers.as_text, "markdown": writers.as_markdown, "latex": writers.as_latex}[format]
     return write(study_sheets.sheets(study, details)).encode()

@@ -1,14 +1,12 @@
 """A study as sheets for people to read."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from qwoa_compile.ir.spaces import Permutations
-from qwoa_compile.options import CircuitOptions
-from qwoa_estimates.counts.estimates import Estimate, figures, stages
-from qwoa_estimates.fault_tolerance.clifford_t import fault_tolerant_cost
+from qwoa_estimates.counts.estimates import figures, stages
 from qwoa_estimates.sweeps.study import Study
-from qwoa_estimates.tables.sheets import AtMost, Cell, Sheet
+from qwoa_estimates.tables.fault_tolerance import logical_kinds, logical_sheet, model_notes, physical_sheets
+from qwoa_estimates.tables.labels import Labels
+from qwoa_estimates.tables.sheets import Sheet, bound_notes, depth_cell
 
 if TYPE_CHECKING:
     from qwoa_estimates.sweeps.advice import Advice
@@ -18,17 +16,36 @@ KINDS = {
     "counted": "counted: exact for this instance's -O 0 circuit, in one-qubit gates and CX.",
     "compiled": "compiled: the optimised, routed circuit, in the target's own gates.",
 }
-BOUND_NOTE = "≤ marks an upper bound."
+_ERRORS = {
+    "mixer_error": "walk error",
+    "trotter_distance": "measured",
+    "rounding_error": "rounding error",
+}
+_ERROR_NOTES = {
+    "mixer_error": "Walk error bounds the final state's distance from the exact walk's. A bound of 2 says nothing.",
+    "trotter_distance": "Measured is that distance itself, simulated at these parameters.",
+    "rounding_error": "Rounding error bounds the distance that rounding the objective's data adds.",
+}
+_CAUSES = {"gate_errors": "gate errors", "idle_errors": "idle errors", "readout_errors": "readout errors"}
 _MAX_DETAILED_ROWS = 8
 _STAGES = {"preparation": "preparation", "phase_per_layer": "phase, a layer", "mixer_per_layer": "mixer, a layer"}
 _STAGES |= {"all_phases": "all phases", "all_mixers": "all mixers", "total": "total"}
 
 
 def sheets(study: Study, details: bool | None = None) -> list[Sheet]:
-    """`details` adds the stages and the fault-tolerant cost. By default a few rows get them."""
+    """`details` adds the stages and the fault-tolerant cost. By default a few rows get both, and any built for fault
+    tolerance get the latter.
+    """
     found = [totals(study)] if study.rows else []
-    if study.rows and (len(study.rows) <= _MAX_DETAILED_ROWS if details is None else details):
-        found += [breakdown(study), fault_tolerance(study)]
+    detailed = len(study.rows) <= _MAX_DETAILED_ROWS if details is None else details
+    if study.rows and detailed:
+        found.append(breakdown(study))
+    if study.rows and (
+        detailed or (details is None and any(row.subject.options.optimize == "t" for row in study.rows))
+    ):
+        found.append(logical_sheet(study))
+    found += [trade(study)] if study.trade else []
+    found += physical_sheets(study)
     if study.formulas:
         from qwoa_estimates.tables.formulas import formula_sheets
 
@@ -38,64 +55,28 @@ def sheets(study: Study, details: bool | None = None) -> list[Sheet]:
     return found + list(map(_advice, study.advice))
 
 
-class Labels:
-    """Says what each row is. Whatever all rows share goes in the title, and the rest in columns."""
-
-    def __init__(self, rows: Sequence[Estimate]) -> None:
-        facts = [self._facts(row) for row in rows]
-        varying = [key for key in facts[0] if len({each[key] for each in facts} - {None}) > 1]
-        varying += ["k"] * (len({row.subject.space_type for row in rows}) > 1 and "k" not in varying)
-        self.headers = [key for key in facts[0] if key in (*varying, "encoding")]
-        self.varying = varying
-        shared = {key: value for each in facts for key, value in each.items() if value is not None}
-        if shared.get("optimizer") == CircuitOptions.optimizer:  # The default goes without saying.
-            del shared["optimizer"]
-        forms = {"problem": "{}"} | {key: "{} " + key for key in ("construction", "mixer", "optimizer")}
-        parts = (forms.get(key, key + "={}").format(shared[key]) for key in shared if key not in self.headers)
-        self.shared = ", ".join(parts)
-
-    def of(self, row: Estimate) -> list[Cell]:
-        facts = self._facts(row) | {"k": row.subject.k}
-        return [facts[key] for key in self.headers]
-
-    def name(self, row: Estimate) -> str:
-        pairs = zip(self.headers, self.of(row), strict=True)
-        return ", ".join(f"{key}={value}" if len(key) == 1 else str(value) for key, value in pairs if value is not None)
-
-    @staticmethod
-    def _facts(row: Estimate) -> dict[str, Any]:
-        subject, options = row.subject, row.subject.options
-        sizes = {"n": subject.n, "k": None if subject.space_type is Permutations else subject.k, "p": subject.p}
-        choices = {"encoding": options.encoding, "construction": options.construction, "mixer": subject.mixer}
-        return {"problem": subject.name, **sizes, **choices, "optimizer": options.optimizer if row.compiled else None}
-
-
-def depth_cell(depth: int | None, exact: bool) -> Cell:
-    return depth if exact or not depth else AtMost(depth)
-
-
 def totals(study: Study) -> Sheet:
     labels, lines = Labels(study.rows), []
-    with_error = any(row.logical and row.logical.mixer_error is not None for row in study.rows)
+    errors = [key for key in _ERRORS if any(getattr(row.logical, key, None) is not None for row in study.rows)]
     for row in study.rows:
         found = figures(row)
         line = [*labels.of(row), row.kind or "failed"]
         line += [found[key] for key in ("qubits", "ancilla_qubits", "one_qubit_gates", "two_qubit_gates")]
         line += [depth_cell(found[key], found["depth_is_exact"]) for key in ("depth", "two_qubit_depth")]
-        lines.append(line + [row.logical.mixer_error if row.logical else None] * with_error)
+        lines.append(line + [getattr(row.logical, key, None) for key in errors])
     headers = [*labels.headers, "kind", "qubits", "ancillas", "1q gates", "2q gates", "depth", "2q depth"]
     notes = [text for kind, text in KINDS.items() if any(row.kind == kind for row in study.rows)]
-    notes += [BOUND_NOTE] * any(isinstance(cell, AtMost) for line in lines for cell in line)
+    notes += bound_notes(lines)
     if study.family:
         notes.append(f"The rows assume that {study.family.assumption}.")
         notes += ["Compiled rows are for one seeded random instance of each size."] * bool(study.target)
-    if with_error:
-        notes.append("Walk error bounds the final state's distance from the exact walk's. A bound of 2 says nothing.")
+    notes += [_ERROR_NOTES[key] for key in errors]
     for row in study.rows:
         if row.error:
             notes.append(f"Failed ({labels.name(row)}): {row.error}")
     title = labels.shared + (f", for {study.target.name}" if study.target else "")
-    return Sheet(f"Totals: {title}" if labels.shared else "Totals", headers + ["walk error"] * with_error, lines, notes)
+    headers += [_ERRORS[key] for key in errors]
+    return Sheet(f"Totals: {title}" if labels.shared else "Totals", headers, lines, notes)
 
 
 def breakdown(study: Study) -> Sheet:
@@ -111,47 +92,48 @@ def breakdown(study: Study) -> Sheet:
     if any(row.subject.mixer == "lcu" for row in study.rows):
         notes.append("The lcu mixer's layers differ. The first is shown.")
     headers = [*labels.headers, "stage", "1q gates", "2q gates", "Toffoli", "rotations", "depth", "2q depth"]
-    return Sheet(f"By stage, at -O 0 ({_logical_kinds(study)})", headers, lines, notes)
+    return Sheet(f"By stage, at -O 0 ({logical_kinds(study.rows)})", headers, lines, notes)
 
 
-def fault_tolerance(study: Study) -> Sheet:
-    labels, lines = Labels(study.rows), []
-    for row in study.rows:
-        if row.logical:
-            cost = fault_tolerant_cost(row.logical.total, study.synthesis_error)
-            counts = (cost.toffoli_gates, cost.fixed_t_gates, cost.rotations, cost.t_gates_per_rotation, cost.t_gates)
-            lines.append([*labels.of(row), row.logical.qubits, *counts])
-    headers = [*labels.headers, "qubits", "Toffoli", "fixed T", "rotations", "T each", "T in all"]
-    note = (
-        f"The R rotations share a synthesis error of {study.synthesis_error:g} for the whole program, and each is "
-        "estimated at ⌈3 log2(R / error)⌉ T gates. Fixed T includes the Toffoli gates' own."
-    )
-    return Sheet(f"Fault-tolerant logical cost, at -O 0 ({_logical_kinds(study)})", headers, lines, [note])
-
-
-def _logical_kinds(study: Study) -> str:
-    return " and ".join(sorted({row.logical.kind for row in study.rows if row.logical}))
+def trade(study: Study) -> Sheet:
+    labels, lines, costs = Labels(study.trade, always=("goal", "budget")), [], []
+    for row in study.trade:
+        assert row.logical
+        total, exact = row.logical.total, row.logical.exact_depth
+        costs.append(cost := study.fault_tolerant_cost(row.logical))
+        figures = (row.logical.qubits, total.two_qubit, depth_cell(total.two_qubit_depth, exact), cost.t_gates)
+        lines.append([*labels.of(row), *figures])
+    notes = ["Each row is the best circuit for its goal within its budget of ancillas.", *bound_notes(lines)]
+    headers = [*labels.headers, "qubits", "2q gates", "2q depth", "T gates"]
+    title = f"Qubits against gates and depth, at -O 0: {labels.shared}"
+    return Sheet(title, headers, lines, [" ".join(notes), " ".join(model_notes(study, costs))])
 
 
 def _device(study: Study) -> Sheet:
     target, labels = study.target, Labels(study.rows)
     assert target
     lines, notes = [], []
+    causes = [key for key in _CAUSES if any(getattr(row.compiled, key, None) is not None for row in study.rows)]
     for row in study.rows:
-        on_device = [getattr(row.compiled, key, None) for key in ("success_probability", "shot_seconds")]
+        on_device = [getattr(row.compiled, key, None) for key in (*causes, "success_probability", "shot_seconds")]
         lines.append(
             [*labels.of(row), row.fits, *on_device, _dollars(target.price(study.priced_shots) if row.fits else None)]
         )
         notes += [f"Warning ({labels.name(row)}): {text}" for text in (row.compiled.warnings if row.compiled else ())]
     if target.calibration and target.calibration.has_errors:
         notes.append(
-            "Success is the chance that a shot meets no error: the product of the fidelities of every gate and "
-            "readout. It ignores idle decay and crosstalk."
+            "Errors are those expected in a shot, and success is the chance of none, exp(−their sum). It ignores "
+            + (
+                "crosstalk."
+                if "idle_errors" in causes
+                else "crosstalk, and idle decay, which needs T1, T2 and gate times."
+            )
         )
         if target.calibration.two_qubit_time is None:
             notes.append("The device's gate times are not known.")
     title = f"On {target.name}, with {len(target.qubits or ())} usable qubits"
-    headers = [*labels.headers, "fits", "success", "seconds a shot", f"{study.priced_shots:,} shots"]
+    headers = [*labels.headers, "fits", *(_CAUSES[key] for key in causes), "success", "seconds a shot"]
+    headers.append(f"{study.priced_shots:,} shots")
     return Sheet(title + (f" and figures from {target.as_of}" if target.as_of else ""), headers, lines, notes)
 
 
@@ -162,10 +144,13 @@ def _advice(advice: "Advice") -> Sheet:
         if len({getattr(c.options, key) for c in advice.candidates}) > 1
     ]
     choices.insert(0, "encoding")
+    causes = [key for key in _CAUSES if any(getattr(c, key) is not None for c in advice.candidates)]
     lines = [
         [
             *(getattr(c.options, key) for key in choices),
-            *(c.p, c.gamma, c.t, c.beta, c.ideal_probability, c.success_probability, c.chance, c.shots),
+            *(c.p, c.gamma, c.t, c.beta, c.ideal_probability),
+            *(getattr(c, key) for key in causes),
+            *(c.success_probability, c.chance, c.shots),
             _dollars(c.price_usd),
         ]
         for c in advice.candidates
@@ -175,7 +160,8 @@ def _advice(advice: "Advice") -> Sheet:
         "failed shot. Shots are for 99% confidence, and priced at no fewer than the device takes. "
         "Circuits too noisy to matter are not tried."
     )
-    headers = [*choices, "p", "γ", "t", "β", "ideal", "success", "chance", "shots", "price"]
+    headers = [*choices, "p", "γ", "t", "β", "ideal", *(_CAUSES[key] for key in causes)]
+    headers += ["success", "chance", "shots", "price"]
     return Sheet(f"Advice for {advice.name}", headers, lines, [*[model] * bool(lines), *advice.notes, advice.verdict])
 
 
