@@ -24,7 +24,9 @@ def test_an_ion_chain_runs_one_gate_at_a_time_and_a_chip_many():
     gates = (Gate("zz", (0, 1)), Gate("zz", (2, 3)), Gate("rz", (0,)), Gate("gpi", (1,)))
     circuit = replace(compile_program(instances.program(instances.maxcut(4), 0), ION_TRAP), gates=gates)
     assert shot_seconds(circuit) == pytest.approx(2 * 650e-6 + 63e-6 + 250e-6)
-    chip = replace(ION_TRAP, qubits=(0, 1, 2, 3), edges=((0, 1), (1, 2), (2, 3)))
+    chip = replace(
+        ION_TRAP, gate_set=load_target("iqm-garnet").gate_set, qubits=(0, 1, 2, 3), edges=((0, 1), (1, 2), (2, 3))
+    )
     assert shot_seconds(replace(circuit, target=chip)) == pytest.approx(650e-6 + 63e-6 + 250e-6)
     assert shot_seconds(replace(circuit, target=load_target("iqm-garnet"))) is None
 
