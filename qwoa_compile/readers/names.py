@@ -26,11 +26,14 @@ def with_names_joined(rows: list[Row], names: int | None, all_are_data: bool) ->
     """Rows that were cut at every space, with the words of each name put back in one cell.
 
     A row is `names` names and then some numbers. With None, it is two names before one number, and one before more.
+    `all_are_data` says that no row is a title, and that each ends in one number.
     """
-    count = Counter(_trailing_numbers(cells) for _, cells in rows[len(rows) // 2 :]).most_common(1)[0][0]
-    count = min(count, *(_trailing_numbers(cells) or count for _, cells in rows[len(rows) // 2 :]))
+    # The later rows are past any titles. A name that ends in a number only adds to a row's count.
+    counts = Counter(_trailing_numbers(cells) for _, cells in rows[len(rows) // 2 :])
+    count = counts.most_common(1)[0][0] and min(counts.keys() - {0})
     names = names or (2 if count < 2 else 1)
-    count = 1 if all_are_data else min(count, 1) if names == 2 else count
+    if names == 2:
+        count = 1 if all_are_data else min(count, 1)
     words = {
         line: cells[: len(cells) - count]
         for line, cells in rows

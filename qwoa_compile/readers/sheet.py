@@ -149,7 +149,8 @@ def read_sheet(source: Source, names_a_row: int | None = 1, all_are_data: bool =
 def _may_have_split_names(cells: list[str], flat: np.ndarray, widths: np.ndarray) -> bool:
     firsts = flat[np.cumsum(widths) - widths][-_SAMPLE_ROWS:].tolist()
     named = 2 * sum(not is_number(cells[code]) for code in firsts) > len(firsts)
-    return named and bool(np.ptp(widths) or widths[0] > 2)
+    three_words = widths[-1] > 2 and not is_number(cells[flat[2 - widths[-1]]])
+    return named and bool(np.ptp(widths) or three_words)
 
 
 def coded(source: Source, body: Iterable[Row]) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ import numpy as np
 from qwoa_compile.limits import MAX_TABLE_ENTRIES, check_limit
 from qwoa_compile.problems.inputs.matrices import BLANKS, INFINITIES
 from qwoa_compile.readers.notation import is_number
-from qwoa_compile.readers.rows import rows, separator_of
+from qwoa_compile.readers.rows import rows
 from qwoa_compile.readers.sheet import coded
 from qwoa_compile.readers.source import Source
 
@@ -92,10 +92,10 @@ class Layout:
         return empty[0] if len(empty) == 1 else None
 
 
-def grid_of(source: Source) -> Grid:
-    """Every row, with its empty cells."""
+def grid_of(source: Source, join_labels: bool) -> Grid:
+    """Every row, with its empty cells. `join_labels` is for labels of several words in a table cut at spaces."""
     body = rows(source, keep_blanks=True)
-    if separator_of(source) is None:
+    if join_labels:
         body = ((line, _with_label_joined(cells)) for line, cells in body)
     texts, flat, widths, lines = coded(source, body)
     check_limit(len(widths) * int(widths.max()), 2 * MAX_TABLE_ENTRIES, "cells")
@@ -109,4 +109,4 @@ def _with_label_joined(cells: list[str]) -> list[str]:
     """A row that was cut at every space, with a label of several words back in one cell."""
     words = len(list(takewhile(lambda cell: cell_type(cell) == Cell.WORD, cells)))
     is_row = words > 1 and len(cells) - words > 2 and Cell.WORD not in map(cell_type, cells[words:])
-    return [" ".join(cells[:words]), *cells[words:]] if is_row and cells[0] != cells[1] else cells
+    return [" ".join(cells[:words]), *cells[words:]] if is_row else cells

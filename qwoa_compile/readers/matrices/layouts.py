@@ -16,7 +16,7 @@ from qwoa_compile.limits import MAX_TITLE_LINES
 from qwoa_compile.problems.kind import ProblemKind
 from qwoa_compile.readers.matrices.grid import Cell, Grid, Layout, cell_type, grid_of
 from qwoa_compile.readers.matrices.labels import are_labels, are_words, bare_or_labelled
-from qwoa_compile.readers.rows import rows
+from qwoa_compile.readers.rows import rows, separator_of
 from qwoa_compile.readers.sheet import coded
 from qwoa_compile.readers.source import LineError, Source
 
@@ -27,8 +27,16 @@ def find_layout(source: Source, kind: ProblemKind) -> Layout | None:
     most = 4 * math.isqrt(len(source.text)) + MAX_TITLE_LINES
     if next(islice(rows(source), most, None), None) is not None:
         return None
-    grid = grid_of(source)
-    header, faulty, start = source.use("header"), [], 0
+    header = source.use("header")
+    layout = _under_titles(grid_of(source, join_labels=False), header, kind)
+    if layout is None and separator_of(source) is None:
+        return _under_titles(grid_of(source, join_labels=True), header, kind)
+    return layout
+
+
+def _under_titles(grid: Grid, header: bool | None, kind: ProblemKind) -> Layout | None:
+    """The layout that leaves out the fewest rows as titles."""
+    faulty, start = [], 0
     for row in np.flatnonzero(grid.codes.any(axis=1))[: MAX_TITLE_LINES + 1].tolist():
         titles = tuple(grid.lines[:start][grid.codes[:start].any(axis=1)].tolist())
         tidy, as_written = _layouts_below(grid.part(slice(start, None)), header, kind)

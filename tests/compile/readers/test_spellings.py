@@ -39,7 +39,7 @@ def same_or_refused(read, content, options, is_same):
         problem = read(content, **options)
     except qc.InputError as error:
         advice = [keywords for keywords in advice_in(error) if not keywords.keys() & options.keys()]
-        assert advice or re.search("quotes|write 0 on", str(error)), (str(error), content)
+        assert advice or re.search("where one name ends|write 0 on the diagonal", str(error)), (str(error), content)
         assert not advice or any(same_when_followed(read, content, options | a, is_same) for a in advice), content
         return
     assert is_same(problem), content
