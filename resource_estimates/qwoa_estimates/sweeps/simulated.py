@@ -1,6 +1,5 @@
 """The figures of an estimate that take a simulation. Each is limited by work, so it is the same on any machine."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -57,30 +56,23 @@ def simulated_probability(program: Program, options: CircuitOptions) -> OptimumP
     if not _has_numbers(program) or not is_quick_to_simulate(program.space, program.schedule.p):
         return None
     from qwoa_compile.simulation.exact import simulate
+    from qwoa_compile.simulation.trotter import can_trotterise, trotter_state
 
     exact = simulate(program)
     if not exact.optimum_is_valid:
         return None
-    if not _is_quick_to_trotterise(program, options):
+    if not can_trotterise(program, options, _MAX_TROTTER_WORK):
         return OptimumProbability(exact.probability_of_optimum, "exact walk")
-    from qwoa_compile.simulation.trotter import trotter_state
-
     amplitudes = trotter_state(program, options)[exact.optimal]
     return OptimumProbability(min(1.0, float((abs(amplitudes) ** 2).sum())), "trotter mixer")
 
 
 def _trotter_distance(program: Program, options: CircuitOptions) -> float | None:
-    if not _has_numbers(program) or not _is_quick_to_trotterise(program, options):
+    if not _has_numbers(program) or program.space.size > MAX_SOLUTIONS:
         return None
     from qwoa_compile.simulation.trotter import trotter_distance
 
     return trotter_distance(program, options, _MAX_TROTTER_WORK)
-
-
-def _is_quick_to_trotterise(program: Program, options: CircuitOptions) -> bool:
-    space, sweeps = program.space, program.schedule.p * options.trotter_steps * options.trotter_order
-    swaps = math.comb(space.n, 2) * sweeps
-    return options.approximate_mixer(space) == "trotter" and 0 < space.size * swaps <= _MAX_TROTTER_WORK
 
 
 def _has_numbers(program: Program) -> bool:
