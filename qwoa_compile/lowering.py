@@ -1,23 +1,17 @@
 """From a program to a Cirq circuit of the algorithm's gates."""
 
-from dataclasses import fields
-from typing import Any
-
 import cirq
 
-from qwoa_compile.gates.elements.gate import SpaceGate
+from qwoa_compile.gates.elements.gate import SpaceGate, with_settings
 from qwoa_compile.gates.elements.ops import expand
 from qwoa_compile.gates.elements.to_cirq import cirq_operations
-from qwoa_compile.gates.mixers.gates import HammingMixer, LcuMixer, TrotterMixer
-from qwoa_compile.gates.mixers.lcu import LcuPlan
-from qwoa_compile.gates.mixers.plan import HammingPlan, TrotterPlan
+from qwoa_compile.gates.mixers.factors import NoMixer
+from qwoa_compile.gates.mixers.gates import mixer_type
 from qwoa_compile.gates.phases.gates import PhaseShift
 from qwoa_compile.gates.plan import Lowered, check_size, lower, total_angle
 from qwoa_compile.gates.preparation.gates import EqualSuperposition
 from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.options import CircuitOptions
-
-_MIXERS: dict[type, type[SpaceGate]] = {HammingPlan: HammingMixer, TrotterPlan: TrotterMixer, LcuPlan: LcuMixer}
 
 
 def to_cirq(program: Program, options: CircuitOptions | None = None, *, decompose: bool = False) -> cirq.Circuit:
@@ -50,14 +44,11 @@ def stage_gates(lowered: Lowered) -> list[SpaceGate]:
         "layers": program.schedule.p,
         "total_angle": total_angle(program, lowered.options),
     }
-
-    def gate(kind: type[SpaceGate], *arguments: Any) -> SpaceGate:
-        return kind(program.space, *arguments, **{f.name: settings[f.name] for f in fields(kind) if f.kw_only})
-
-    gates = [gate(EqualSuperposition)]
+    space, mixer = program.space, mixer_type(program.space, lowered.options)
+    gates = [with_settings(EqualSuperposition, settings, space)]
     for angle, t in program.layers():
         if lowered.phase.blocks:
-            gates.append(gate(PhaseShift, lowered.phase.terms, angle))
-        if type(lowered.mixer) in _MIXERS:
-            gates.append(gate(_MIXERS[type(lowered.mixer)], t))
+            gates.append(with_settings(PhaseShift, settings, space, lowered.phase.terms, angle))
+        if not isinstance(lowered.mixer, NoMixer):
+            gates.append(with_settings(mixer, settings, space, t))
     return gates

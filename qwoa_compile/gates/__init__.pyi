@@ -1,11 +1,15 @@
 from .elements.counts import Counts as Counts
 from .elements.gate import QwoaGate as QwoaGate
+from .mixers.gates import BitExchange as BitExchange
 from .mixers.gates import CompleteGraphWalk as CompleteGraphWalk
 from .mixers.gates import HammingMixer as HammingMixer
 from .mixers.gates import LcuMixer as LcuMixer
 from .mixers.gates import PartialSwap as PartialSwap
+from .mixers.gates import ProductMixer as ProductMixer
 from .mixers.gates import TrotterMixer as TrotterMixer
 from .phases.gates import PhaseShift as PhaseShift
+from .preparation.gates import BinaryToOneHot as BinaryToOneHot
 from .preparation.gates import EqualSuperposition as EqualSuperposition
+from .preparation.gates import OneHotToBinary as OneHotToBinary
 from .preparation.gates import UniformSuperposition as UniformSuperposition
 from .serialization import resolver as resolver

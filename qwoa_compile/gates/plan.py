@@ -9,13 +9,12 @@ from qwoa_compile.gates.elements.block import Block, Step
 from qwoa_compile.gates.elements.counts import Counts, total
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.ops import Op, bind, place
-from qwoa_compile.gates.mixers.lcu import LcuPlan
-from qwoa_compile.gates.mixers.plan import HammingPlan, MixerPlan, NoMixer, TrotterPlan
+from qwoa_compile.gates.mixers.factors import MixerPlan, NoMixer
+from qwoa_compile.gates.mixers.plan import mixer_plan
 from qwoa_compile.gates.phases.plan import PhasePlan, phase_plan
 from qwoa_compile.gates.preparation.plan import Preparation, preparation
 from qwoa_compile.ir.program import Program
 from qwoa_compile.ir.schedule import is_symbolic
-from qwoa_compile.ir.spaces import Multiset, Space, Variables
 from qwoa_compile.limits import MAX_GATES, check_limit
 from qwoa_compile.options import CircuitOptions
 
@@ -56,7 +55,7 @@ class Lowered:
     def mixer_counts(self) -> list[Counts]:
         """Of each layer. Only the lcu mixer's differ."""
         times = [t for _, t in self.program.layers()]
-        if isinstance(self.mixer, LcuPlan):
+        if self.mixer.grows_with_time:
             return [self.mixer.counts(t) for t in times]
         return [self.mixer.counts(0.0)] * len(times)
 
@@ -104,10 +103,10 @@ def lower(program: Program, options: CircuitOptions | None = None) -> Lowered:
     options = options or CircuitOptions()
     space, p = program.space, program.schedule.p
     encoding = Encoding.for_space(options.encoding, space)
-    moves = p > 0 and space.k > 1
+    moves = p > 0 and any(factor.degree for factor in space.factors)
     terms = program.phase_terms if moves and program.schedule.sigma else ()
     phase = phase_plan(space, encoding, terms, options, total_angle(program, options))
-    mixer = _mixer(space, encoding, options, p) if moves else NoMixer(space.n, encoding, options)
+    mixer = mixer_plan(space, encoding, options, p) if moves else NoMixer(space.n, encoding, options)
     start = preparation(space, encoding, options.construction == "paper")
     lowered = Lowered(program, options, encoding, start, phase, mixer)
     if options.ancillas is not None and (needed := lowered.qubits - lowered.register_qubits) > options.ancillas:
@@ -116,14 +115,3 @@ def lower(program: Program, options: CircuitOptions | None = None) -> Lowered:
             "Allow more, or leave it out."
         )
     return lowered
-
-
-def _mixer(space: Space, encoding: Encoding, options: CircuitOptions, layers: int) -> MixerPlan:
-    match space.factors:
-        case (Variables(),):
-            return HammingPlan(space.n, encoding, options)
-        case (Multiset(),) if options.approximate_mixer(space) == "lcu":
-            return LcuPlan(space.n, encoding, options, layers)
-        case (Multiset(),):
-            return TrotterPlan(space.n, encoding, options)
-    raise NotImplementedError(f"{space!r} has no mixer.")

@@ -8,19 +8,19 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple, assert_never
+from typing import NamedTuple
 
 import numpy as np
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
-from qwoa_backends.verification import lcu_parts
+from qwoa_backends.verification.mixer_steps import MixerSteps, WrongStepsError
 from qwoa_backends.verification.result import MAX_DISTANCE, STAGES, TOLERANCE, Verification, failure
 from qwoa_backends.verification.segment_simulator import SegmentSimulator
 from qwoa_backends.verification.sparse import Kets, distance
-from qwoa_compile.gates.elements.block import Block, Claim
-from qwoa_compile.gates.mixers.plan import trotter_sequence
+from qwoa_compile.gates.elements.block import Block
+from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.objective import evaluate
-from qwoa_compile.ir.spaces import Multiset, Variables
+from qwoa_compile.ir.spaces import Variables
 from qwoa_compile.progress import Progress
 
 SAMPLES = 64
@@ -61,6 +61,8 @@ class BlockChecker:
         self.program, self.options, self.encoding = circuit.require_program("verify"), circuit.options, circuit.encoding
         self.simulator, self.rng = simulator, np.random.default_rng(seed)
         self.steps = [segment.step for segment in simulator.segments]
+        self.rounding = lower(self.program, self.options).phase.rounding if self.options.rounding else 0.0
+        """How far from the objective the function in the phase may be."""
         self._too_wide: set[tuple[Block, ...]] = set()
 
     def checks(self) -> Iterator[Check]:
@@ -107,92 +109,48 @@ class BlockChecker:
         return distance(after, wanted)
 
     def _preparation(self, places: Sequence[int]) -> float | None:
-        """Each step must give its number of branches one amplitude, and the last must leave solutions.
+        """Follows random paths through the steps, one basis state at a time. Each must end in a solution.
 
-        Branches of different inputs cannot overlap, as they are orthogonal and of one sign. So if the numbers
-        multiply to the size of the space, the state is its equal superposition.
+        If the amplitudes along every path multiply to one value of size 1/√N, there are N paths, as their
+        probabilities add up to 1. No two end alike, or the state would gain norm. So it is the equal superposition.
         """
-        space, encoding = self.program.space, self.encoding
-        bits, worst = np.zeros((SAMPLES // 4, len(self.simulator.index)), dtype=np.uint8), 0.0
+        space, samples = self.program.space, SAMPLES // 4
+        if any(self.steps[place].claim.kind == "draw" for place in places):
+            samples = SAMPLES
+        bits, worst = np.zeros((samples, len(self.simulator.index)), dtype=np.uint8), 0.0
+        logs = np.full(samples, math.log(space.size) / 2, dtype=complex)
         for place in places:
-            count = self.steps[place].claim.branches
+            claim = self.steps[place].claim
             if (after := self.simulator.run([place], Kets.basis(bits), ROOM)) is None:
                 return None
-            kept = np.abs(after.amplitudes) > 0.5 * count**-0.5
-            owners, branches = after.owners[kept], after.bits[kept]
-            if (np.bincount(owners, minlength=len(bits)) != count).any():
+            kept = np.flatnonzero(np.abs(after.amplitudes) > 0.5 * claim.branches**-0.5)
+            owners, branches, amplitudes = (part[kept[np.argsort(after.owners[kept], kind="stable")]] for part in after)
+            counts = np.bincount(owners, minlength=samples)
+            if not counts.all() or (claim.kind == "spread" and (counts != claim.branches).any()):
                 return MAX_DISTANCE
-            worst = max(worst, distance(after, Kets(owners, branches, np.full(len(owners), count**-0.5))))
-            grouped = branches[np.argsort(owners, kind="stable")].reshape(len(bits), count, -1)
-            bits = grouped[np.arange(len(bits)), self.rng.integers(count, size=len(bits))]
-        values = encoding.decode(bits[:, : space.n * encoding.width].reshape(len(bits), space.n, -1))
-        complete = math.prod(self.steps[place].claim.branches for place in places) == space.size
-        clean = space.contains(values).all() and (self._encoded(values) == bits).all()
-        return worst if complete and clean else MAX_DISTANCE
+            if claim.kind == "spread":
+                amplitudes = np.full(len(owners), claim.branches**-0.5, dtype=complex)
+            worst = max(worst, distance(after, Kets(owners, branches, amplitudes)))
+            # Half the paths follow the probabilities, and half take any branch, to reach the rare states too.
+            weights = np.where(owners % 2, np.abs(amplitudes) ** 2, 1.0)
+            chosen = np.lexsort((self.rng.exponential(size=len(owners)) / weights, owners))[np.cumsum(counts) - counts]
+            bits, logs = branches[chosen], logs + np.log(amplitudes[chosen])
+        values = self.encoding.decode_solutions(bits, space.n)
+        if not space.contains(values).all() or (self._encoded(values) != bits).any() or np.abs(logs.real).max() > 1:
+            return MAX_DISTANCE
+        return max(worst, distance(Kets.basis(bits)._replace(amplitudes=np.exp(logs)), Kets.basis(bits)))
 
     def _phase(self, places: Sequence[int], angle: float) -> float | None:
+        """Rounded data may move each phase by its bound, and the best global phase by as much again."""
         rows = self._solutions(SAMPLES)
         before, values = Kets.basis(self._encoded(rows)), evaluate(self.program.phase_terms, rows)
-        return self._compare(places, before, before._replace(amplitudes=np.exp(-1j * angle * (values - values[0]))))
+        error = self._compare(places, before, before._replace(amplitudes=np.exp(-1j * angle * (values - values[0]))))
+        return None if error is None else max(error - 2 * abs(angle) * self.rounding, 0.0)
 
     def _mixer(self, places: Sequence[int], t: float) -> Iterator[float | None]:
-        """The walk on a product of graphs is the walk on each factor in turn."""
-        left = list(places)
-        for factor in self.program.space.factors:
-            if isinstance(factor, Variables):
-                wanted = [Claim("walk", (variable,), t) for variable in factor.variables if factor.k > 1]
-                rows = self._solutions(max(SAMPLES // 2, min(factor.k, 256)))
-            elif isinstance(factor, Multiset):
-                if self.options.approximate_mixer(self.program.space) == "lcu":
-                    yield from self._lcu(factor, left, t)
-                    return
-                variables, options = factor.variables, self.options
-                swaps = trotter_sequence(len(variables), options.trotter_steps, options.trotter_order)
-                wanted = [Claim("swap", (variables[i], variables[j]), t * share) for i, j, share in swaps]
-                rows = self._solutions(SAMPLES // 2)
-            else:
-                assert_never(factor)
-            if len(wanted) > len(left):
-                yield MAX_DISTANCE
-                return
-            bits = self._encoded(rows)
-            for place, claim in zip(left, wanted, strict=False):
-                states = self._walk(bits, claim, factor.k) if isinstance(factor, Variables) else self._swap(bits, claim)
-                yield self._compare([place], *states)
-            del left[: len(wanted)]
-        if left:
+        mixer = MixerSteps(self.program, self.options, self._solutions, self._encoded, self.rng)
+        try:
+            for action, place in zip(mixer.actions([self.steps[p] for p in places], t), places, strict=True):
+                yield self._compare([place], *action)
+        except WrongStepsError:
             yield MAX_DISTANCE
-
-    def _lcu(self, factor: Multiset, places: Sequence[int], t: float) -> Iterator[float | None]:
-        space, steps = self.program.space, [self.steps[place] for place in places]
-        if len(factor.variables) != space.n:  # `lcu_parts` knows the ancillas of one mixer over all the registers.
-            yield None
-            return
-        close = lcu_parts.walk_error(steps, space.n, t) <= self.options.epsilon / self.program.schedule.p
-        yield 0.0 if close else MAX_DISTANCE
-        rows, first_ancilla = self._solutions(SAMPLES // 8), space.n * self.encoding.width
-        for place, step in zip(places, steps, strict=True):
-            yield self._compare([place], *lcu_parts.action(step, rows, self._encoded, first_ancilla, self.rng))
-
-    def _registers(self, claim: Claim) -> Sequence[list[int]]:
-        return [list(self.encoding.register(variable)) for variable in claim.variables]
-
-    def _swap(self, bits: np.ndarray, claim: Claim) -> tuple[Kets, Kets]:
-        (first, second), swapped = self._registers(claim), bits.copy()
-        swapped[:, first + second] = bits[:, second + first]
-        amplitudes = np.repeat([math.cos(claim.time), -1j * math.sin(claim.time)], len(bits))
-        return Kets.basis(bits), Kets(np.tile(np.arange(len(bits)), 2), np.concatenate([bits, swapped]), amplitudes)
-
-    def _walk(self, bits: np.ndarray, claim: Claim, k: int) -> tuple[Kets, Kets]:
-        """Every value in turn, as far as the samples go.
-
-        K = k|s⟩⟨s| − 1 for the equal superposition s, so exp(−i t K) is 1 + (exp(−i k t) − 1)|s⟩⟨s|, up to a phase.
-        """
-        (register,), encoding = self._registers(claim), self.encoding
-        values, before = np.resize(self.rng.permutation(k), len(bits)), bits.copy()
-        before[:, register] = encoding.encode(values)
-        owners, reached = np.divmod(np.arange(len(bits) * k), k)
-        after = before[owners]
-        after[:, register] = encoding.encode(reached)
-        amplitudes = (reached == values[owners]) + (np.exp(-1j * k * claim.time) - 1) / k
-        return Kets.basis(before), Kets(owners, after, amplitudes)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,14 @@ from qwoa_backends.verification.result import MAX_DISTANCE
 from qwoa_backends.verification.sparse import Kets
 from qwoa_compile.gates.elements.block import Step
 from qwoa_compile.gates.mixers.lcu import selected_pair
+
+
+class Ancillas(NamedTuple):
+    """The wires of the two index registers, and of the signal qubit."""
+
+    first: Sequence[int]
+    second: Sequence[int]
+    signal: int
 
 
 def _with_signal(step: Step, state: np.ndarray, oracle: np.ndarray | None) -> np.ndarray:
@@ -27,7 +36,7 @@ def _with_signal(step: Step, state: np.ndarray, oracle: np.ndarray | None) -> np
 
 
 def walk_error(steps: Sequence[Step], n: int, t: float) -> float:
-    """How far `steps` are from exp(−i t A), if each does what it claims, on the worst eigenvalue that A can have.
+    """How far `steps` are from exp(−i t A), if each does what it claims, on the worst eigenvalue that Σ SWAP can have.
 
     An eigenvector stays in a plane, where SELECT is a reflection at the angle acos(λ / pairs) and REFLECT is Z.
     """
@@ -47,16 +56,20 @@ def walk_error(steps: Sequence[Step], n: int, t: float) -> float:
 
 
 def action(
-    step: Step, solutions: np.ndarray, encoded: Callable[[np.ndarray], np.ndarray], first: int, rng: np.random.Generator
+    step: Step,
+    solutions: np.ndarray,
+    encoded: Callable[[np.ndarray], np.ndarray],
+    variables: range,
+    ancillas: Ancillas,
+    rng: np.random.Generator,
 ) -> tuple[Kets, Kets]:
-    """States with random ancillas, which start at wire `first`, and what `step` must make of them."""
-    n = solutions.shape[1]
-    signal, kind = first + 2 * n - 1, step.claim.kind
+    """States with random ancillas, and what a `step` of the mixer on `variables` must make of them."""
+    n, kind = len(variables), step.claim.kind
 
     def bits(solution: np.ndarray, indices: tuple[int | None, int | None], on: int) -> np.ndarray:
         row = encoded(solution[None])[0]
-        row[[start + index for start, index in zip((first, first + n), indices, strict=True) if index is not None]] = 1
-        row[signal] = on
+        row[[wires[index] for wires, index in zip(ancillas[:2], indices, strict=True) if index is not None]] = 1
+        row[ancillas.signal] = on
         return row
 
     before: list[tuple[int, np.ndarray, complex]] = []
@@ -72,7 +85,7 @@ def action(
             continue
         reached: list[tuple[np.ndarray, tuple[int, int]]]
         if kind == "select":
-            swapped, pair = solution.copy(), list(selected_pair(i, j))
+            swapped, pair = solution.copy(), [variables[place] for place in selected_pair(i, j)]
             swapped[pair] = solution[pair[::-1]]
             reached, oracle = [(solution, (i, j)), (swapped, (i, j))], np.array([[0.0, 1.0], [1.0, 0.0]])
         else:

@@ -21,7 +21,8 @@ class Verification(Displayed):
         method: "whole state" or "block by block", or the check that failed before those: "file", "legality",
             "measurements", "registers" or "gate by gate".
         error: The distance ‖found − e^{iφ}·wanted‖ between state vectors, at the best φ. With a Trotter mixer the
-            wanted state is that product of swaps. On the lcu mixer's whole state it includes the mixer's own error.
+            wanted state is that product of swaps. On the lcu mixer's whole state it includes the mixer's own error,
+            and likewise that of any rounded data.
         tolerance: The largest `error` that passes.
         covered: The stages that were shown to be the program's.
         not_covered: The others: those that were edited, or have a block that spreads a state too widely to simulate.

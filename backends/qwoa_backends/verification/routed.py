@@ -44,11 +44,11 @@ def check_routed(
         return verdict
     if merged:
         return undecided("whole state", _NO_BOUNDARIES)
-    found = summarised(BlockChecker(circuit, simulator, seed).checks(), len(simulator.segments), progress)
-    return _described(
-        found,
-        f"Each block was run on sampled solutions ({SAMPLES} a phase) for its amplitudes, clean ancillas and leaks.",
-    )
+    checker = BlockChecker(circuit, simulator, seed)
+    how = f"Each block was run on sampled solutions ({SAMPLES} a phase) for its amplitudes, clean ancillas and leaks."
+    if checker.rounding:
+        how += f" Rounded data may move the objective by {checker.rounding:.3g}, which was allowed for."
+    return _described(summarised(checker.checks(), len(simulator.segments), progress), how)
 
 
 def with_unedited_stages(

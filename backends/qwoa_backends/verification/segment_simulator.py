@@ -49,7 +49,7 @@ class SegmentSimulator:
     def encoded(self, encoding: Encoding, solutions: np.ndarray) -> np.ndarray:
         """The bits of each solution, with all else at zero."""
         bits = np.zeros((len(solutions), len(self.index)), dtype=np.uint8)
-        registers = encoding.encode(solutions).reshape(len(solutions), -1)
+        registers = encoding.encode_solutions(solutions)
         bits[:, : registers.shape[1]] = registers
         return bits
 

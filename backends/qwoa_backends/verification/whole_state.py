@@ -11,6 +11,7 @@ from qwoa_backends.verification import dense
 from qwoa_backends.verification.result import STAGES, TOLERANCE, Verification
 from qwoa_backends.verification.segment_simulator import SegmentSimulator
 from qwoa_backends.verification.sparse import Kets, distance
+from qwoa_compile.gates.plan import lower
 from qwoa_compile.simulation.exact import simulate
 from qwoa_compile.simulation.trotter import trotter_state
 
@@ -36,7 +37,7 @@ def program_state(circuit: CompiledCircuit) -> WantedState:
     indices = np.empty(space.size, dtype=np.int64)
     for start in range(0, space.size, _BATCH):
         ranks = np.arange(start, min(start + _BATCH, space.size))
-        bits = encoding.encode(space.solutions(ranks)).reshape(len(ranks), -1)
+        bits = encoding.encode_solutions(space.solutions(ranks))
         indices[ranks] = bits @ (1 << np.arange(bits.shape[1]))
     return WantedState(indices, *_program_amplitudes(circuit))
 
@@ -96,7 +97,8 @@ def _program_amplitudes(circuit: CompiledCircuit) -> tuple[np.ndarray, float, st
     mixer = options.approximate_mixer(program.space)
     amplitudes = trotter_state(program, options) if mixer == "trotter" else simulate(program).amplitudes
     name = f"the {'Trotter' if mixer == 'trotter' else 'exact'} one on {program.space.size:,} solutions"
-    return amplitudes, TOLERANCE + (options.epsilon if mixer == "lcu" else 0), name
+    rounding = lower(program, options).rounding_error if options.rounding else 0.0
+    return amplitudes, TOLERANCE + (options.epsilon if mixer == "lcu" else 0) + rounding, name
 
 
 def _verdict(error: float, tolerance: float, name: str) -> Verification:

@@ -9,6 +9,21 @@ from qwoa_compile.gates.elements.ops import Op, bind, place
 from qwoa_compile.ir.schedule import Angle
 
 Stage = Literal["preparation", "phase", "mixer", "custom"]
+ClaimKind = Literal[
+    "spread",
+    "draw",
+    "gather",
+    "phase",
+    "walk",
+    "swap",
+    "choice",
+    "to binary",
+    "to one-hot",
+    "select",
+    "reflect",
+    "signal",
+    "custom",
+]
 
 
 class Block(ABC):
@@ -46,15 +61,18 @@ class Claim:
     """What a step does to a basis state, for `verify` to hold the compiled gates against.
 
     - spread: gives `branches` basis states, all with one amplitude.
+    - draw: gives basis states of unequal amplitudes, none with a probability below 1/`branches`.
     - gather: undoes a spread, so takes each of its branches to all-zero ancillas with one amplitude.
     - phase: together with the layer's other phase steps, exp(−i a f).
     - walk: exp(−i·time·K) on variables[0], where K is the complete graph on its values.
-    - swap: exp(−i·time·SWAP) on the two variables.
+    - swap: exp(−i·time·SWAP) on the two variables. On bits, it leaves equal ones alone.
+    - choice: the walk on the variables, which are bits of which one is unlike the rest.
+    - to binary, to one-hot: converts the one-hot register of variables[0] in place, with bit j on its qubit 2^j.
     - select, reflect, signal: the parts of the lcu mixer, defined in `lcu`.
     - custom: whatever the user's own Cirq operation does.
     """
 
-    kind: Literal["spread", "gather", "phase", "walk", "swap", "select", "reflect", "signal", "custom"]
+    kind: ClaimKind
     variables: tuple[int, ...] = ()
     time: Angle = 0.0
     branches: int = 1

@@ -10,6 +10,7 @@ CONTROLLED_H = T_GATE * 2 + CX
 CONTROLLED_TURN = ROTATION * 2 + CX
 CONTROLLED_RY = ROTATION * 2 + CX * 2
 GIVENS = (CLIFFORD * 2 + CX * 2 + ROTATION * 2).with_depth(5, 2)
+XX_AND_YY = (CLIFFORD * 4 + CX * 2 + ROTATION * 2).with_depth(5, 2, 1)
 CONTROLLED_MOVE = (CLIFFORD * 2 + CX * 2 + CONTROLLED_H * 2).with_depth(8, 4)
 FREDKIN = CX * 2 + CCX
 
@@ -41,6 +42,12 @@ def in_bell_basis(a: int, b: int, ops: list[Op]) -> list[Op]:
 def givens(a: int, b: int, angle: float, even_angle: float = 0.0) -> list[Op]:
     """|a=1,b=0⟩ → cos|10⟩ + sin|01⟩ by `angle`, and |00⟩ → cos|00⟩ + sin|11⟩ by `even_angle`."""
     return in_bell_basis(a, b, [rotation("ry", a, angle - even_angle), rotation("ry", b, angle + even_angle)])
+
+
+def xx_and_yy(a: int, b: int, xx_slot: int, yy_slot: int) -> list[Op]:
+    """exp(−i (x XX + y YY) / 2) in two CX, for the angles x and y in those slots."""
+    frame = [gate("sx", a), gate("sx", b), cx(a, b)]
+    return [*frame, rotation("rx", a, 1.0, xx_slot), rotation("rz", b, 1.0, yy_slot), *inverse(frame)]
 
 
 def controlled_move(control: int, a: int, b: int) -> list[Op]:

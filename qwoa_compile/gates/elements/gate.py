@@ -2,7 +2,7 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -194,6 +194,11 @@ class SpaceGate(QwoaGate):
     @property
     def registers(self) -> tuple[tuple[int, ...], ...]:
         return tuple(map(self._encoding.register, range(self.space.n)))
+
+
+def with_settings(kind: type[SpaceGate], settings: Mapping[str, Any], *arguments: Any) -> SpaceGate:
+    """A gate that takes each of its keywords from `settings`."""
+    return kind(*arguments, **{field.name: settings[field.name] for field in fields(kind) if field.kw_only})
 
 
 def steps_of(gate: QwoaGate, layer: int) -> Iterable[Step]:

@@ -12,15 +12,19 @@ from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.block import Block, Claim, Step
 from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.elements.gate import QwoaGate, SpaceGate
-from qwoa_compile.gates.mixers.lcu import LcuPlan, require_number
-from qwoa_compile.gates.mixers.plan import HammingPlan, MixerPlan, TrotterPlan
-from qwoa_compile.gates.mixers.swaps import partial_swap
+from qwoa_compile.gates.elements.gate import QwoaGate, SpaceGate, with_settings
+from qwoa_compile.gates.elements.ops import expand
+from qwoa_compile.gates.elements.to_cirq import cirq_operations
+from qwoa_compile.gates.mixers.factors import InBinary, MixerPlan
+from qwoa_compile.gates.mixers.lcu import require_number
+from qwoa_compile.gates.mixers.plan import ProductPlan, error_shares, mixer_plan
+from qwoa_compile.gates.mixers.swaps import Exchange, partial_swap
 from qwoa_compile.gates.mixers.walks import Walk, walk
+from qwoa_compile.gates.preparation.gates import BinaryToOneHot, OneHotToBinary
 from qwoa_compile.ir.checks import whole_number
 from qwoa_compile.ir.schedule import Angle
-from qwoa_compile.ir.spaces import Integers, Permutations, Space
-from qwoa_compile.options import Construction, Goal
+from qwoa_compile.ir.spaces import Arrangements, Integers, Multiset, Permutations, Product, Space
+from qwoa_compile.options import CircuitOptions, Construction, Goal, Mixer
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,55 +123,107 @@ class PartialSwap(_RegisterGate):
 
 
 @dataclass(frozen=True, repr=False)
+class BitExchange(QwoaGate):
+    """exp(−iθ (XX + YY)/2) on two qubits: cos θ − i sin θ·SWAP where they differ, and nothing where they are equal.
+
+    Summed over all pairs, (XX + YY)/2 is the adjacency matrix of the subsets. The gate takes two CNOTs.
+
+    Args:
+        angle: θ, in radians. It may be a sympy expression.
+    """
+
+    angle: Angle
+
+    stage = "mixer"
+    _symbol = "XY"
+    _angle_name = "angle"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.encoding != "binary":
+            raise InputError("BitExchange acts on two binary bits. Leave `encoding` out, and use OneHotToBinary first.")
+
+    @property
+    def _block(self) -> Block:
+        return Exchange()
+
+    @property
+    def registers(self) -> tuple[tuple[int, ...], ...]:
+        return (0,), (1,)
+
+    def counts(self) -> Counts:
+        return self._block.counts()
+
+    @property
+    def _width(self) -> int:
+        return 2
+
+    def _steps(self, layer: int) -> Iterable[Step]:
+        return [Step("mixer", layer, self._block, (0, 1), Claim("swap", (0, 1), self.angle), (self.angle,))]
+
+
+@dataclass(frozen=True, repr=False)
 class _Mixer(SpaceGate):
     """The paper's mixing unitary U_M(t) on a whole space."""
 
     t: Angle
+    _: KW_ONLY
+    construction: Construction = "best"
+    optimize: Goal = "balanced"
+    ancillas: int | None = None
 
     stage = "mixer"
     _angle_name = "t"
-    _space_type: ClassVar[type[Space]]
-    _fewest_values: ClassVar[int] = 2
+    _space_types: ClassVar[tuple[type[Space], ...]]
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.space, self._space_type) or self.space.k < self._fewest_values:
-            raise InputError(
-                f"{type(self).__name__} cannot mix {self.space!r}. "
-                f"It takes {self._space_type.__name__} of {self._fewest_values} or more values."
-            )
+        if not isinstance(self.space, self._space_types) or not self.space.degree:
+            kinds = " or ".join(kind.__name__ for kind in self._space_types)
+            raise InputError(f"{type(self).__name__} cannot mix {self.space!r}. It takes {kinds} of several solutions.")
+        if hasattr(self, "layers"):
+            object.__setattr__(self, "layers", whole_number("layers", self.layers))
+        if self._plan.grows_with_time:
+            require_number(self.t)
 
-    @property
-    @abstractmethod
-    def _plan(self) -> MixerPlan: ...
+    @cached_property
+    def _plan(self) -> MixerPlan:
+        return mixer_plan(self.space, self._encoding, self._options, getattr(self, "layers", 1))
 
     def counts(self) -> Counts:
         return self._plan.counts(self.t)
 
     @property
     def _width(self) -> int:
-        return self.space.n * self._encoding.width + self._plan.ancillas
+        return self._encoding.qubits(self.space.n) + self._plan.ancillas
 
     def _steps(self, layer: int) -> Iterable[Step]:
         return self._plan.steps(layer, self.t)
 
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class _ProductOfSteps(_Mixer):
-    """A mixer that decomposes into one `_RegisterGate` a step."""
-
-    construction: Construction = "best"
-    optimize: Goal = "balanced"
-
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
         for step in self._steps(0):
-            kind = {"walk": CompleteGraphWalk, "swap": PartialSwap}[step.claim.kind]
-            gate = kind(self.space.k, step.claim.time, encoding=self.encoding, construction=self.construction)
-            yield gate.on(*[qubits[q] for q in step.qubits])
+            if gate := self._gate_for(step):
+                yield gate.on(*[qubits[q] for q in step.qubits])
+            else:
+                yield from cirq_operations(expand(step.ops()), qubits)
+
+    def _gate_for(self, step: Step) -> QwoaGate | None:
+        """The public gate that is exactly this step, if there is one."""
+        kind, variables, time = step.claim.kind, step.claim.variables, step.claim.time
+        if kind in ("to binary", "to one-hot"):
+            return (OneHotToBinary if kind == "to binary" else BinaryToOneHot)(step.block.width)
+        if isinstance(step.block, Exchange):
+            return BitExchange(time)
+        if kind not in ("walk", "swap"):
+            return None
+        held = "binary" if isinstance(self._plan, InBinary) else self.encoding
+        make = CompleteGraphWalk if kind == "walk" else PartialSwap
+        gate = make(self._encoding.of(variables[0]).k, time, encoding=held, construction=self.construction)
+        return gate if gate._block == step.block else None
 
 
 @dataclass(frozen=True, repr=False)
-class HammingMixer(_ProductOfSteps):
+class HammingMixer(_Mixer):
     """U_M(t) = exp(−i t A) on the Hamming graph, whose edges change one variable. On bits this is the hypercube.
 
     It is exact, as A is a sum of commuting parts: a `CompleteGraphWalk` on each register.
@@ -177,33 +233,34 @@ class HammingMixer(_ProductOfSteps):
         t: The walk time. It may be a sympy expression.
         encoding: "binary", least significant qubit first, or "one-hot", value 0 first.
         construction: "best" for the fewest CNOTs, or "paper" for the paper's own circuit.
-        optimize: With "depth", walks that need ancillas get a set each, and so run side by side.
+        optimize: With "depth", walks that need ancillas get a set each, and so run side by side. With "t" they take
+            the fewest T gates.
+        ancillas: The most ancillas to use, where the construction leaves a choice.
 
     References:
         Bennett, Noakes and Wang, arXiv 2408.06368, the sections on maxcut and k-means clustering.
     """
 
     _symbol = "U_M"
-    _space_type = Integers
-
-    @cached_property
-    def _plan(self) -> HammingPlan:
-        return HammingPlan(self.space.n, self._encoding, self._options)
+    _space_types = (Integers,)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class TrotterMixer(_ProductOfSteps):
-    """A product formula for U_M(t) = exp(−i t A) on the transposition graph, where A = Σ_{i<j} SWAP_ij.
+class TrotterMixer(_Mixer):
+    """A product formula for U_M(t) = exp(−i t A), where A swaps two variables that differ.
 
-    One first-order step is a `PartialSwap` by t on each pair (i, j), in order of j and then of i. The state never
-    leaves the permutations, however coarse the steps.
+    One first-order step is exp(−i t·SWAP) on each pair (i, j), in order of j and then of i. On bits it is a
+    `BitExchange` on each, in order of (i + j) mod n. The state never leaves the arrangements, however coarse the steps.
+    A single swap is exact, and so is the walk of one bit among its opposites, which takes no steps.
 
     Args:
-        space: `Permutations(n)`. Variable 0's register comes first, and any ancillas last.
+        space: `Permutations`, `Subsets` or `Arrangements`. Variable 0's register comes first, and any ancillas last.
         t: The walk time. It may be a sympy expression.
-        encoding: "binary", least significant qubit first, or "one-hot", value 0 first.
+        encoding: "binary", least significant qubit first, or "one-hot", value 0 first. One-hot registers are swapped
+            in binary, between `OneHotToBinary` and `BinaryToOneHot`, where that is cheaper.
         construction: How each `PartialSwap` is built.
-        optimize: With "depth", swaps that run side by side get an ancilla each.
+        optimize: With "depth", swaps that run side by side get an ancilla each. With "t" each has one rotation.
+        ancillas: The most ancillas to use, where the construction leaves a choice.
         trotter_steps: The number of steps, each of time t / trotter_steps.
         trotter_order: 1, or 2 for a sweep forwards and one backwards in each step.
 
@@ -215,29 +272,30 @@ class TrotterMixer(_ProductOfSteps):
     trotter_order: int = 1
 
     _symbol = "U_M:Trotter"
-    _space_type = Permutations
+    _space_types = (Permutations, Arrangements)
 
     @property
     def settings(self) -> dict[str, Any]:
-        # A single swap is exact, and serves whichever mixer was asked for.
-        return super().settings | ({"mixer": "trotter"} if self.space.n > 2 else {})
-
-    @cached_property
-    def _plan(self) -> TrotterPlan:
-        return TrotterPlan(self.space.n, self._encoding, self._options)
+        # An exact walk serves whichever mixer was asked for.
+        return super().settings | ({} if self.space.has_exact_mixer else {"mixer": "trotter"})
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class LcuMixer(_Mixer):
-    """U_M(t) = exp(−i t A) on the transposition graph, to a set error, from A as a linear combination of swaps.
+    """U_M(t) = exp(−i t A), where A swaps two variables that differ, to a set error, from A as a sum of swaps.
 
     Signal processing applies the walk with no post-selection. The state ends within epsilon / layers of the exact
     one, counting what leaks into the 2n ancillas.
 
     Args:
-        space: `Permutations(n)`, with n of 3 or more. Variable 0's register comes first, and the ancillas last.
+        space: `Permutations`, `Subsets` or `Arrangements` whose walk has no exact circuit. Variable 0's register comes
+            first, and any ancillas last.
         t: The walk time, as a number: the circuit's length depends on it.
-        encoding: "binary", least significant qubit first, or "one-hot", value 0 first.
+        encoding: "binary", least significant qubit first, or "one-hot", value 0 first. One-hot registers are swapped
+            in binary where that is cheaper, and then hold the ancillas themselves.
+        construction: With "paper", one-hot registers of distinct values stay one-hot.
+        optimize: What decides whether binary is cheaper, as in `CircuitOptions`.
+        ancillas: The most ancillas to use, where the construction leaves a choice.
         epsilon: The error allowed in a whole program.
         layers: How many mixers share that error.
 
@@ -249,18 +307,63 @@ class LcuMixer(_Mixer):
     layers: int = 1
 
     _symbol = "U_M:LCU"
-    _space_type = Permutations
-    _fewest_values = 3
+    _space_types = (Permutations, Arrangements)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "layers", whole_number("layers", self.layers))
-        require_number(self.t)
+        if self.space.has_exact_mixer:
+            raise InputError(f"LcuMixer cannot mix {self.space!r}, whose walk is exact. Use TrotterMixer.")
 
     @property
     def settings(self) -> dict[str, Any]:
         return super().settings | {"mixer": "lcu"}
 
-    @cached_property
-    def _plan(self) -> LcuPlan:
-        return LcuPlan(self.space.n, self._encoding, self._options, self.layers)
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ProductMixer(_Mixer):
+    """U_M(t) = exp(−i t A) on a Cartesian product of graphs: each factor's own mixer, for its time scale times t.
+
+    Args:
+        space: A `Product`. Variable 0's register comes first, and any ancillas last.
+        t: The walk time. It may be a sympy expression, unless a factor takes the lcu mixer.
+        encoding: "binary", least significant qubit first, or "one-hot", value 0 first.
+        construction: "best" for the fewest CNOTs, or "paper" for the paper's own circuits.
+        optimize: What to keep low, as in `CircuitOptions`. With "depth", each factor has its own ancillas.
+        ancillas: The most ancillas to use, where the construction leaves a choice.
+        mixer: "trotter" for a `TrotterMixer` on each factor that swaps, or "lcu" for an `LcuMixer`.
+        trotter_steps: As in `TrotterMixer`.
+        trotter_order: As in `TrotterMixer`.
+        epsilon: The error allowed to the lcu mixers of a whole program.
+        layers: How many of these gates share that error.
+    """
+
+    mixer: Mixer = "trotter"
+    trotter_steps: int = 1
+    trotter_order: int = 1
+    epsilon: float = 1e-3
+    layers: int = 1
+
+    _symbol = "U_M:Product"
+    _space_types = (Product,)
+
+    def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
+        plan, settings = self._plan, self.settings | {"layers": error_shares(self.space, self.layers)}
+        if not isinstance(plan, ProductPlan):
+            yield from super()._decompose_(qubits)
+            return
+        for part in plan.parts:
+            factor = part.factor
+            space = (
+                Arrangements(factor.counts)
+                if isinstance(factor, Multiset)
+                else Integers(len(factor.variables), factor.k)
+            )
+            gate = with_settings(mixer_type(space, self._options), settings, space, self.t * factor.time_scale)
+            yield gate.on(*[qubits[q] for q in plan.qubits_of(part)])
+
+
+def mixer_type(space: Space, options: CircuitOptions) -> type[SpaceGate]:
+    """The gate that mixes a space."""
+    if isinstance(space, Integers | Product):
+        return HammingMixer if isinstance(space, Integers) else ProductMixer
+    return LcuMixer if options.approximate_mixer(space) == "lcu" else TrotterMixer

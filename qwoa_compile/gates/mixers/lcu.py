@@ -1,7 +1,7 @@
-"""The transposition walk from a linear combination of register swaps, by signal processing.
+"""The walk on a multiset from a linear combination of register swaps, by signal processing.
 
 Ancillas: two one-hot index registers of n and n − 1 qubits, each in a W state, then one signal qubit.
-- SELECT swaps the two registers that the indices name (`selected_pair`), so it block-encodes A / (n(n − 1)/2).
+- SELECT swaps the two registers that the indices name (`selected_pair`), so it block-encodes Σ SWAP / (n(n − 1)/2).
 - REFLECT is 2|W, W⟩⟨W, W| − 1 on the indices.
 Both are controlled by the signal qubit. The walk operator REFLECT·SELECT alternates with its inverse, so calls come
 in pairs around one signal gate, and each pair shares its change of basis (Motlagh and Wiebe, arXiv 2308.01501).
@@ -20,7 +20,7 @@ from qwoa_compile.gates.elements.block import Block, Claim, OneHotBlock, Step
 from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, ROTATION, Counts
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.ops import Op, gate, inverse, place, rotation
-from qwoa_compile.gates.mixers.plan import MixerPlan
+from qwoa_compile.gates.mixers.factors import MixerPlan
 from qwoa_compile.gates.mixers.signal_processing import degree, signal_gates
 from qwoa_compile.gates.preparation.superposition import OneHotUniform, tree_splits
 from qwoa_compile.ir.schedule import Angle, is_symbolic
@@ -56,15 +56,16 @@ class Signal(Block):
 class Select(Block):
     """SELECT, or if `paired` SELECT · `Signal` · SELECT. The indices route their registers to places 0 and 1."""
 
+    n: int
     encoding: Encoding
     paired: bool
 
     @property
     def width(self) -> int:
-        return self.encoding.k * (self.encoding.width + 2)
+        return self.n * (self.encoding.width + 2)
 
     def ops(self) -> list[Op]:
-        n, signal = self.encoding.k, self.width - 1
+        n, signal = self.n, self.width - 1
         first = n * self.encoding.width
         route = [op for i in range(1, n) for op in self._swap(first + i, 0, i)]
         route += [op for j in range(2, n) for op in self._swap(first + n + j - 1, 1, j)]
@@ -80,7 +81,7 @@ class Select(Block):
 
     def counts(self) -> Counts:
         swap = gadgets.CONTROLLED_MOVE if self.encoding.one_hot else gadgets.FREDKIN
-        swaps = 2 * (2 * self.encoding.k - 3) + 1 + self.paired
+        swaps = 2 * (2 * self.n - 3) + 1 + self.paired
         return swap * (swaps * self.encoding.width) + Signal().counts() * self.paired
 
 
@@ -118,7 +119,7 @@ class Unprepare(OneHotBlock):
 
 @dataclass(frozen=True)
 class LcuPlan(MixerPlan):
-    """Each of the `layers` gets an equal share of the program's epsilon. It needs n ≥ 3."""
+    """Each of the `layers` gets a share of the program's epsilon. It needs n ≥ 3, and in one-hot distinct values."""
 
     layers: int
 
@@ -127,7 +128,11 @@ class LcuPlan(MixerPlan):
         return 2 * self.n
 
     def error_bound(self, times: Sequence[float]) -> float:
-        return self.options.epsilon if times else 0.0
+        return self.options.epsilon * (len(times) / self.layers) if times else 0.0
+
+    @property
+    def grows_with_time(self) -> bool:
+        return True
 
     def _request(self, t: Angle) -> tuple[float, float]:
         require_number(t)
@@ -141,12 +146,16 @@ class LcuPlan(MixerPlan):
         return degree(*self._request(t))
 
     def counts(self, t: Angle) -> Counts:
-        if not (pairs := self.degree(t)):
+        return self.counts_at(self.degree(t))
+
+    def counts_at(self, pairs: int) -> Counts:
+        """For that degree."""
+        if not pairs:
             return Counts()
         first = OneHotUniform(self.n).counts()
         indices = (first + OneHotUniform(self.n - 1).counts()).as_deep_as(first)
-        ends = indices + Signal().counts() + Select(self.encoding, False).counts()
-        return ends * 2 + Reflect(self.n).counts() * pairs + Select(self.encoding, True).counts() * (pairs - 1)
+        ends = indices + Signal().counts() + Select(self.n, self.encoding, False).counts()
+        return ends * 2 + Reflect(self.n).counts() * pairs + Select(self.n, self.encoding, True).counts() * (pairs - 1)
 
     def steps(self, layer: int, t: Angle) -> Iterator[Step]:
         if not self.degree(t):
@@ -155,15 +164,16 @@ class LcuPlan(MixerPlan):
         everything, indices = tuple(range(ancillas[-1] + 1)), (ancillas[:n], ancillas[n:-1])
         turns = _signal_angles(signal_gates(*self._request(t)))
         for index in indices:
-            yield Step("mixer", layer, OneHotUniform(len(index)), index, Claim("spread", branches=len(index)))
+            claim = Claim("spread", tuple(range(n)), branches=len(index))
+            yield Step("mixer", layer, OneHotUniform(len(index)), index, claim)
         yield Step("mixer", layer, Signal(), ancillas[-1:], Claim("signal"), turns[0])
-        yield Step("mixer", layer, Select(self.encoding, False), everything, Claim("select"))
+        yield Step("mixer", layer, Select(self.n, self.encoding, False), everything, Claim("select"))
         for position, turn in enumerate(turns[1:-1]):
             if position % 2:
-                yield Step("mixer", layer, Select(self.encoding, True), everything, Claim("select"), turn)
+                yield Step("mixer", layer, Select(self.n, self.encoding, True), everything, Claim("select"), turn)
             else:
                 yield Step("mixer", layer, Reflect(n), ancillas, Claim("reflect"), turn)
-        yield Step("mixer", layer, Select(self.encoding, False), everything, Claim("select"))
+        yield Step("mixer", layer, Select(self.n, self.encoding, False), everything, Claim("select"))
         yield Step("mixer", layer, Signal(), ancillas[-1:], Claim("signal"), turns[-1])
         for index in indices:
             yield Step("mixer", layer, Unprepare(len(index)), index, Claim("gather", branches=len(index)))

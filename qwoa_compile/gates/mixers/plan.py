@@ -1,139 +1,128 @@
-"""exp(−i t A) over a whole space, as steps."""
+"""The mixer of a whole space: the best plan for each factor, side by side.
 
-import math
-from abc import ABC, abstractmethod
+The adjacency matrix of a Cartesian product is the sum of its factors', which commute.
+"""
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from qwoa_compile.gates.elements.block import Block, Claim, Step
-from qwoa_compile.gates.elements.counts import Counts
+from qwoa_compile.gates.elements.block import Step
+from qwoa_compile.gates.elements.counts import Counts, Size, staggered
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.mixers.swaps import partial_swap
-from qwoa_compile.gates.mixers.walks import Walk, walk
+from qwoa_compile.gates.elements.layout import factor_qubits, moved
+from qwoa_compile.gates.mixers.factors import ChoicePlan, HammingPlan, InBinary, MixerPlan, NoMixer
+from qwoa_compile.gates.mixers.lcu import LcuPlan
+from qwoa_compile.gates.mixers.trotter import TrotterPlan
 from qwoa_compile.ir.schedule import Angle
-from qwoa_compile.options import CircuitOptions
+from qwoa_compile.ir.spaces import Multiset, Space, Variables
+from qwoa_compile.options import CircuitOptions, Goal
+
+
+class Part(NamedTuple):
+    factor: Variables | Multiset
+    plan: MixerPlan
+    first_ancilla: int
+    """Counted among the ancillas."""
 
 
 @dataclass(frozen=True)
-class MixerPlan(ABC):
-    n: int
-    encoding: Encoding
-    options: CircuitOptions
+class ProductPlan(MixerPlan):
+    """The factors that move. Those whose ancillas start at the same qubit take turns."""
 
-    @property
-    @abstractmethod
-    def ancillas(self) -> int: ...
-
-    @abstractmethod
-    def counts(self, t: Angle) -> Counts: ...
-
-    @abstractmethod
-    def steps(self, layer: int, t: Angle) -> Iterator[Step]: ...
-
-    def error_bound(self, times: Sequence[float]) -> float:
-        """A bound on the distance between the final state and the exact one, for layers with these times."""
-        return 0.0
-
-    def _ancillas(self, first: int, count: int) -> tuple[int, ...]:
-        start = self.n * self.encoding.width + first
-        return tuple(range(start, start + count))
-
-
-class NoMixer(MixerPlan):
-    """A space of one solution has nowhere to walk."""
-
-    @property
-    def ancillas(self) -> int:
-        return 0
-
-    def counts(self, t: Angle) -> Counts:
-        return Counts()
-
-    def steps(self, layer: int, t: Angle) -> Iterator[Step]:
-        return iter(())
-
-
-class HammingPlan(MixerPlan):
-    """The complete-graph walk on every register."""
+    parts: tuple[Part, ...]
 
     @cached_property
-    def block(self) -> Walk:
-        return walk(self.encoding, self.options.construction == "paper")
-
-    @property
-    def _needs(self) -> int:
-        return self.block.width - self.encoding.width
-
-    @property
-    def _lanes(self) -> int:
-        """How many registers walk at once."""
-        return 1 if self._needs and self.options.optimize != "depth" else self.n
-
-    @property
     def ancillas(self) -> int:
-        return self._needs * self._lanes
-
-    def counts(self, t: Angle) -> Counts:
-        return self.block.counts().in_rounds(self.n, self.n // self._lanes)
-
-    def steps(self, layer: int, t: Angle) -> Iterator[Step]:
-        parameters, needs, lanes = self.block.parameters(t), self._needs, self._lanes
-        for variable in range(self.n):
-            qubits = self.encoding.register(variable) + self._ancillas(variable % lanes * needs, needs)
-            yield Step("mixer", layer, self.block, qubits, Claim("walk", (variable,), t), parameters)
-
-
-def trotter_sequence(n: int, steps: int, order: int) -> list[tuple[int, int, float]]:
-    """(i, j, share of the time) for each partial swap.
-
-    Swaps are grouped by their larger index. Those groups commute, so error arises only inside each of them.
-    """
-    sweep = [(i, j) for j in range(n) for i in range(j)]
-    sequence: list[tuple[int, int, float]] = []
-    for i, j in (sweep if order == 1 else sweep + sweep[::-1]) * steps:
-        earlier = sequence.pop()[2] if sequence and sequence[-1][:2] == (i, j) else 0.0
-        sequence.append((i, j, earlier + 1 / (steps * order)))
-    return sequence
-
-
-class TrotterPlan(MixerPlan):
-    """A product of partial register swaps, which never leaves the permutations."""
-
-    @cached_property
-    def block(self) -> Block:
-        return partial_swap(self.encoding, self.options.construction == "paper")
+        return max(part.first_ancilla + part.plan.ancillas for part in self.parts)
 
     @property
-    def ancillas(self) -> int:
-        if self.block.width == 2 * self.encoding.width:
-            return 0
-        return self.n // 2 if self.options.optimize == "depth" else 1
+    def grows_with_time(self) -> bool:
+        return any(part.plan.grows_with_time for part in self.parts)
 
-    def counts(self, t: Angle) -> Counts:
-        pairs, sweeps = math.comb(self.n, 2), self.options.trotter_steps * self.options.trotter_order
-        swaps = sweeps * pairs if self.options.trotter_order == 1 and pairs > 1 else sweeps * (pairs - 1) + 1
-        # Swap (i, j) can run in round i + j of its sweep.
-        rounds = swaps if self.ancillas == 1 else min(swaps, sweeps * (2 * self.n - 3))
-        return self.block.counts().in_rounds(swaps, rounds)
-
-    def steps(self, layer: int, t: Angle) -> Iterator[Step]:
-        lanes, register = self.ancillas, self.encoding.register
-        for i, j, share in trotter_sequence(self.n, self.options.trotter_steps, self.options.trotter_order):
-            # Groups that share an ancilla are far enough apart to overlap little.
-            qubits = register(i) + register(j) + (self._ancillas(j % lanes, 1) if lanes else ())
-            yield Step("mixer", layer, self.block, qubits, Claim("swap", (i, j), t * share), (t * share,))
+    def qubits_of(self, part: Part) -> list[int]:
+        first = self.encoding.qubits(self.n) + part.first_ancilla
+        return factor_qubits(self.encoding, part.factor.variables, first, part.plan.ancillas)
 
     def error_bound(self, times: Sequence[float]) -> float:
-        """The commutator bound. A swap fails to commute only with the rest of its group, by √3 for each.
+        bounds = (plan.error_bound([t * factor.time_scale for t in times]) for factor, plan, _ in self.parts)
+        return min(2.0, sum(bounds))
 
-        Two swaps that share a register have ‖[S, S′]‖ = √3, and there are C(n, 3) such pairs within groups. The
-        bounds for each order are those of Childs, Su, Tran, Wiebe and Zhu, arXiv 1912.08854.
-        """
-        steps, clashes = self.options.trotter_steps, math.comb(self.n, 3)
-        if self.options.trotter_order == 1:
-            bound = math.sqrt(3) / 2 * clashes * sum(t * t for t in times) / steps
-        else:
-            squares = clashes + 2 * math.comb(self.n, 4)
-            bound = math.sqrt(3) * (squares / 6 + clashes / 12) * sum(abs(t) ** 3 for t in times) / steps**2
-        return min(2.0, bound)
+    def counts(self, t: Angle) -> Counts:
+        kinds = {(plan, factor.time_scale) for factor, plan, _ in self.parts}
+        each = {(plan, scale): plan.counts(t * scale) for plan, scale in kinds}
+        return staggered(
+            ((-1 - first if plan.ancillas else place,), each[plan, factor.time_scale])
+            for place, (factor, plan, first) in enumerate(self.parts)
+        )
+
+    def steps(self, layer: int, t: Angle) -> Iterator[Step]:
+        for part in self.parts:
+            steps = part.plan.steps(layer, t * part.factor.time_scale)
+            yield from moved(steps, self.qubits_of(part), part.factor.variables.start)
+
+
+def mixer_plan(space: Space, encoding: Encoding, options: CircuitOptions, layers: int = 1) -> MixerPlan:
+    """The mixer for one of a program's `layers`."""
+    moving = [factor for factor in space.factors if factor.degree]
+    if not moving:
+        return NoMixer(space.n, encoding, options)
+    shares = error_shares(space, layers)
+    plans = [
+        _hamming_plan(len(f.variables), Encoding(encoding.name, f.k), options)
+        if isinstance(f, Variables)
+        else multiset_plan(f.counts, Encoding(encoding.name, f.k), options, shares)
+        for f in moving
+    ]
+    if len(space.factors) == 1 and moving[0].time_scale == 1:
+        return plans[0]
+    fits = options.ancillas is None or sum(plan.ancillas for plan in plans) <= options.ancillas
+    parts, first = [], 0
+    for factor, plan in zip(moving, plans, strict=True):
+        parts.append(Part(factor, plan, first))
+        first += plan.ancillas if options.optimize == "depth" and fits else 0
+    return ProductPlan(space.n, encoding, options, tuple(parts))
+
+
+def error_shares(space: Space, layers: int) -> int:
+    """How many lcu mixers share a program's epsilon: one in each layer for each factor that has no exact walk."""
+    return layers * max(1, sum(not factor.has_exact_mixer for factor in space.factors))
+
+
+@lru_cache(maxsize=256)
+def _hamming_plan(n: int, encoding: Encoding, options: CircuitOptions) -> MixerPlan:
+    return HammingPlan(n, encoding, options)
+
+
+def multiset_plan(counts: tuple[int, ...], encoding: Encoding, options: CircuitOptions, shares: int) -> MixerPlan:
+    """One-hot registers go through binary where that is better for the goal, or where equal values leave no choice."""
+    n, paper = sum(counts), options.construction == "paper"
+    exact, repeats = Multiset(range(n), counts).has_exact_mixer, () if set(counts) == {1} else counts
+    lcu = options.mixer == "lcu" and not exact
+
+    def plan(held: Encoding) -> MixerPlan:
+        if lcu:
+            return LcuPlan(n, held, options, shares)
+        if exact and n > 2:
+            return ChoicePlan(n, held, options, counts.index(1))
+        return TrotterPlan(n, held, options, repeats, hosted=held != encoding)
+
+    if not encoding.one_hot:
+        return plan(encoding)
+    direct, converted = plan(encoding), InBinary(n, encoding, options, plan(Encoding("binary", encoding.k)))
+    if max(counts) > 1 and (lcu or encoding.k == 2 or not paper):
+        return converted
+    if lcu and options.ancillas is not None and direct.ancillas > options.ancillas:
+        return converted
+    if paper:
+        return direct
+    # The lcu mixer is judged at its shortest, where converting saves least.
+    plain, inner = (p.counts_at(1) if isinstance(p, LcuPlan) else p.counts(0.0) for p in (direct, converted.inner))
+    cheaper = cost(inner + converted.conversion_counts, options.optimize) < cost(plain, options.optimize)
+    return converted if cheaper else direct
+
+
+def cost(counts: Counts, goal: Goal) -> Size:
+    """What a goal keeps low."""
+    return counts.t_cost() if goal == "t" else counts.two_qubit_depth if goal == "depth" else counts.two_qubit

@@ -1,4 +1,4 @@
-"""exp(−iθ·SWAP) on two registers that hold different values. The step's one parameter is θ.
+"""exp(−iθ·SWAP) on two registers. The step's one parameter is θ.
 
 SWAP has eigenvalues ±1, so each block brings the eigenvalue onto one parity, turns that, and goes back. The swaps are
 the edges of the transposition graph of Bennett, Noakes and Wang (arXiv 2408.06368).
@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from qwoa_compile.gates.elements import gadgets
 from qwoa_compile.gates.elements.block import Block
-from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, T_GATE, ZZ, Counts
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, T_GATE, UNCOMPUTED_AND, ZZ, Counts
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
+from qwoa_compile.gates.elements.ops import TEMPORARY_AND, Op, cx, gate, inverse, rccx, rotation
 from qwoa_compile.gates.elements.parities import Parities
 
 _SPLITTER = (CLIFFORD * 2 + CX * 2 + T_GATE * 2).as_deep_as(gadgets.GIVENS)
@@ -67,8 +67,23 @@ class BitSwap(Block):
 
 
 @dataclass(frozen=True)
+class Exchange(Block):
+    """exp(−iθ (XX + YY)/2), which swaps two bits in part if they differ, and leaves them alone if not."""
+
+    @property
+    def width(self) -> int:
+        return 2
+
+    def ops(self) -> list[Op]:
+        return gadgets.xx_and_yy(0, 1, 0, 0)
+
+    def counts(self) -> Counts:
+        return gadgets.XX_AND_YY
+
+
+@dataclass(frozen=True)
 class OneHotSwap(Block):
-    """6k − 2 CX in logarithmic depth. The swap's eigenvalue is the parity of the antisymmetric pairs of qubits."""
+    """Different values in 6k − 2 CX and log depth. SWAP's eigenvalue is the parity of the antisymmetric pairs."""
 
     k: int
 
@@ -97,6 +112,8 @@ class BinarySwap(Block):
     """
 
     k: int
+    top_repeats: bool = False
+    """Whether both registers may hold k − 1, so that their top bits cannot collect the parity."""
 
     @property
     def _bits(self) -> int:
@@ -104,7 +121,7 @@ class BinarySwap(Block):
 
     @property
     def _in_place(self) -> bool:
-        return (self.k - 1).bit_count() == 1
+        return (self.k - 1).bit_count() == 1 and not self.top_repeats
 
     @property
     def width(self) -> int:
@@ -127,3 +144,31 @@ class BinarySwap(Block):
         if self._in_place:
             basis = (basis + _SPLITTER).as_deep_as(_SPLITTER)
         return (basis + RCCX * (pairs - 1)) * 2 + (CX + ROTATION) * 4
+
+
+@dataclass(frozen=True)
+class SingleTurnSwap(Block):
+    """`BinarySwap` for fault tolerance: every pair of bits is collected, which leaves one rotation.
+
+    The first `ancillas` pairs get a qubit each, so that a measurement could undo their Toffoli gates.
+    """
+
+    bits: int
+    ancillas: int
+
+    @property
+    def width(self) -> int:
+        return 2 * self.bits + self.ancillas
+
+    def ops(self) -> list[Op]:
+        parity, pairs = 2 * self.bits, [(bit, self.bits + bit) for bit in range(self.bits)]
+        frame = [op for a, b in pairs for op in (cx(a, b), gate("h", a))]
+        frame += [rccx(*pairs[own], parity + own, TEMPORARY_AND) for own in range(self.ancillas)]
+        frame += [cx(parity + own, parity) for own in range(1, self.ancillas)]
+        frame += [rccx(*pair, parity) for pair in pairs[self.ancillas :]]
+        return [*frame, rotation("rz", parity, 2.0, 0), *inverse(frame)]
+
+    def counts(self) -> Counts:
+        own = (RCCX + UNCOMPUTED_AND).in_rounds(self.ancillas)
+        frame = (CX + CLIFFORD).in_rounds(self.bits) + CX * (self.ancillas - 1) + RCCX * (self.bits - self.ancillas)
+        return frame * 2 + own + ROTATION

@@ -11,13 +11,16 @@ from importlib import import_module
 
 from qwoa_compile.gates.elements import gadgets
 from qwoa_compile.gates.elements.block import Block, OneHotBlock
-from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, T_GATE, Counts
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, T_GATE, UNCOMPUTED_AND, Counts
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.elements.ops import OR, Op, cx, gate, inverse, place, rccx, rotation
+from qwoa_compile.gates.elements.layout import inside_one_hot
+from qwoa_compile.gates.elements.ops import OR, Op, gate, inverse, place, rccx, rotation
 from qwoa_compile.gates.elements.parities import Parities, set_bits
 from qwoa_compile.gates.mixers.swaps import BitSwap
+from qwoa_compile.gates.preparation.conversion import ToBinary, ToOneHot
 from qwoa_compile.gates.preparation.superposition import tree_splits, uniform
 from qwoa_compile.ir.schedule import Angle, is_symbolic
+from qwoa_compile.options import CircuitOptions
 
 # On three values, the projector onto the equal superposition and the unused code is (1 + R)/2. After ry(π/4) on
 # both qubits, R is X on {|01⟩, |10⟩}, and on {|00⟩, |11⟩} it is Z tilted towards X by this angle.
@@ -32,7 +35,18 @@ class Walk(Block):
         return (t,)
 
 
-def walk(encoding: Encoding, paper: bool = False) -> Walk:
+def walk_for(encoding: Encoding, options: CircuitOptions) -> Walk:
+    """The best walk for the goal, within the ancillas if the construction is not the paper's."""
+    k, paper = encoding.k, options.construction == "paper"
+    usual = walk(encoding, paper, options.ancillas)
+    if paper or options.optimize != "t" or k == 2:
+        return usual
+    few_t = ConvertedWalk(k) if encoding.one_hot else ReflectionWalk(encoding, budget=options.ancillas, few_t=True)
+    return min(usual, few_t, key=lambda option: option.counts().t_cost())
+
+
+def walk(encoding: Encoding, paper: bool = False, budget: int | None = None) -> Walk:
+    """The paper's walk, or that of the fewest CX within `budget` ancillas."""
     k = encoding.k
     if k == 2 and not encoding.one_hot:
         return BitWalk()
@@ -42,24 +56,32 @@ def walk(encoding: Encoding, paper: bool = False) -> Walk:
         return PairWalk() if k == 2 else OneHotWalk(k)
     if k == 3:
         return TernaryWalk()
-    return TripledWalk(k) if k % 3 == 0 and (k // 3).bit_count() == 1 else ReflectionWalk(encoding)
+    if k % 3 == 0 and (k // 3).bit_count() == 1:
+        return TripledWalk(k, budget)
+    return ReflectionWalk(encoding, budget=budget)
 
 
 @dataclass(frozen=True)
 class ZeroPhase(Block):
-    """e^(−i·scale·t) on |0…0⟩. Past four qubits, a tree of ORs first shrinks them to three."""
+    """e^(−i·scale·t) on |0…0⟩. A tree of ORs first shrinks the qubits, as far as `budget` ancillas allow.
+
+    For the fewest CX it starts past four qubits and ends at three. For `few_t` it ends at one.
+    """
 
     qubits: int
     scale: float
+    budget: int | None = None
+    few_t: bool = False
 
     @property
     def width(self) -> int:
-        return self.qubits + (self.qubits - 3 if self.qubits > _MAX_QUBITS_WITHOUT_ANCILLAS else 0)
+        left = 1 if self.few_t else 3 if self.qubits > _MAX_QUBITS_WITHOUT_ANCILLAS else self.qubits
+        return self.qubits + min(self.qubits - left, self.qubits if self.budget is None else self.budget)
 
     def ops(self) -> list[Op]:
         wires, tree = list(range(self.qubits)), []
         for ancilla in range(self.qubits, self.width):
-            tree.append(rccx(wires[0], wires[1], ancilla, OR))
+            tree.append(rccx(wires[0], wires[1], ancilla, OR._replace(temporary=self.few_t)))
             wires = [*wires[2:], ancilla]
         size = 2 ** len(wires)
         phase = Parities.of({set_bits(mask): self.scale / size for mask in range(size)})
@@ -68,7 +90,8 @@ class ZeroPhase(Block):
     def counts(self) -> Counts:
         ancillas = self.width - self.qubits
         size = 2 ** (self.qubits - ancillas)
-        return RCCX * (2 * ancillas) + CX * (size - 2) + ROTATION * (size - 1)
+        tree = (RCCX + (UNCOMPUTED_AND if self.few_t else RCCX)) * ancillas
+        return tree + CX * (size - 2) + ROTATION * (size - 1)
 
 
 @dataclass(frozen=True)
@@ -96,10 +119,12 @@ class ReflectionWalk(Walk):
 
     encoding: Encoding
     paper: bool = False
+    budget: int | None = None
+    few_t: bool = False
 
     @property
     def _phase(self) -> ZeroPhase:
-        return ZeroPhase(self.encoding.width, self.encoding.k)
+        return ZeroPhase(self.encoding.width, self.encoding.k, self.budget, self.few_t)
 
     @property
     def width(self) -> int:
@@ -138,10 +163,11 @@ class TripledWalk(Walk):
     """k = 3·2^j. One rotation of the top two qubits takes their projector, unused code included, to one qubit."""
 
     k: int
+    budget: int | None = None
 
     @property
     def _phase(self) -> ZeroPhase:
-        return ZeroPhase(self.k.bit_length() - 1, self.k)
+        return ZeroPhase(self.k.bit_length() - 1, self.k, self.budget)
 
     @property
     def width(self) -> int:
@@ -176,11 +202,46 @@ class OneHotWalk(OneHotBlock, Walk):
         return gadgets.GIVENS.in_rounds(self.k - 2, (self.k - 1).bit_length() - 1) * 2 + _MATCHGATE
 
 
+class ConvertedWalk(OneHotBlock, Walk):
+    """One-hot by way of binary, whose walk has O(log k) rotations where `OneHotWalk` has 4k − 2. It needs k ≥ 3."""
+
+    @property
+    def _inner(self) -> ReflectionWalk:
+        return ReflectionWalk(Encoding("binary", self.k), few_t=True)
+
+    def ops(self) -> list[Op]:
+        qubits = inside_one_hot(1, self.k, self._inner.width - self._inner.encoding.width)
+        return ToBinary(self.k).ops() + place(self._inner.ops(), qubits) + ToOneHot(self.k).ops()
+
+    def counts(self) -> Counts:
+        return ToOneHot(self.k).counts() * 2 + self._inner.counts()
+
+
+@dataclass(frozen=True)
+class Complemented(Walk):
+    """A one-hot walk on a register in which one qubit is 0 and the others are 1."""
+
+    walk: Walk
+
+    @property
+    def width(self) -> int:
+        return self.walk.width
+
+    def parameters(self, t: Angle) -> tuple[Angle, ...]:
+        return self.walk.parameters(t)
+
+    def ops(self) -> list[Op]:
+        flips = [gate("x", q) for q in range(self.width)]
+        return flips + self.walk.ops() + flips
+
+    def counts(self) -> Counts:
+        return self.walk.counts() + CLIFFORD.in_rounds(2 * self.width, 2)
+
+
 def _matchgate(a: int, b: int) -> list[Op]:
     """(rz(s₀) ⊗ rz(s₁)) · exp(−i (s₂ XX + s₃ YY) / 2) · (rz(s₀) ⊗ rz(s₁)) for slots s."""
     turns = [rotation("rz", a, 1.0, 0), rotation("rz", b, 1.0, 1)]
-    frame = [gate("sx", a), gate("sx", b), cx(a, b)]
-    return [*turns, *frame, rotation("rx", a, 1.0, 2), rotation("rz", b, 1.0, 3), *inverse(frame), *turns]
+    return [*turns, *gadgets.xx_and_yy(a, b, 2, 3), *turns]
 
 
 def _tilted_rotation(angle: Angle, tilt: float) -> tuple[Angle, Angle]:

@@ -1,18 +1,21 @@
 """The preparations as Cirq gates."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 import cirq
 
-from qwoa_compile.gates.elements.block import Step
+from qwoa_compile.errors import InputError
+from qwoa_compile.gates.elements.block import Claim, ClaimKind, OneHotBlock, Step
 from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.gate import QwoaGate, SpaceGate
+from qwoa_compile.gates.preparation.conversion import ToBinary, ToOneHot
 from qwoa_compile.gates.preparation.plan import Preparation, preparation
 from qwoa_compile.ir.spaces import Integers
-from qwoa_compile.options import Construction
+from qwoa_compile.options import Construction, EncodingName
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,12 +69,13 @@ class UniformSuperposition(QwoaGate):
 class EqualSuperposition(SpaceGate):
     """The paper's U_s, which takes |0…0⟩ to |s⟩, the sum of a space's N solutions over √N, all with one phase.
 
-    Free variables take a `UniformSuperposition` each. Permutations grow one register at a time.
+    Free variables take a `UniformSuperposition` each. Permutations grow one register at a time. Subsets
+    are a Dicke state, and other arrangements add one value at a time to it. A product prepares each of its factors.
 
     Args:
         space: The solutions. Variable 0's register comes first, and any ancillas last.
         encoding: "binary", least significant qubit first, or "one-hot", value 0 first.
-        construction: "best" for the fewest CNOTs, or "paper" for the paper's own circuit.
+        construction: "best" for the fewest CNOTs, or "paper" for the paper's own circuit where it has one.
 
     Example:
         >>> EqualSuperposition(Permutations(4), encoding="one-hot").counts().two_qubit
@@ -79,6 +83,7 @@ class EqualSuperposition(SpaceGate):
 
     References:
         Bennett, Noakes and Wang, arXiv 2408.06368, the appendix "Preparing an equal superposition over permutations".
+        Dicke states: Bärtschi and Eidenbenz, arXiv 1904.07358. On qudits: Nepomechie and Raveh, arXiv 2301.04989.
     """
 
     _: KW_ONLY
@@ -96,13 +101,73 @@ class EqualSuperposition(SpaceGate):
 
     @property
     def _width(self) -> int:
-        return self.space.n * self._encoding.width + self._plan.ancillas
+        return self._encoding.qubits(self.space.n) + self._plan.ancillas
 
     def _steps(self, layer: int) -> Iterable[Step]:
         return self._plan.steps()
 
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
-        if self._plan.stages:
+        if any(part.stages for part in self._plan.parts):
             return super()._decompose_(qubits)
-        each = UniformSuperposition(self.space.k, encoding=self.encoding, construction=self.construction)
-        return (each.on(*[qubits[q] for q in register]) for register in self.registers)
+        return (
+            UniformSuperposition(k, **self.settings).on(*[qubits[q] for q in register])
+            for k, register in zip(self.space.sizes, self.registers, strict=True)
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class _Conversion(QwoaGate):
+    k: int
+    encoding: EncodingName = field(default="one-hot", kw_only=True)
+
+    stage = "mixer"
+    _block_type: ClassVar[type[OneHotBlock]]
+    _claim: ClassVar[ClaimKind]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", Integers(1, self.k).k)
+        super().__post_init__()
+        if self.k < 2 or self.encoding != "one-hot":
+            raise InputError(f"{type(self).__name__} converts a one-hot register. Give only a k of 2 or more.")
+
+    @property
+    def registers(self) -> tuple[tuple[int, ...], ...]:
+        return (tuple(range(self.k)),)
+
+    def counts(self) -> Counts:
+        return self._block_type(self.k).counts()
+
+    @property
+    def _width(self) -> int:
+        return self.k
+
+    def _steps(self, layer: int) -> Iterable[Step]:
+        return [Step("mixer", layer, self._block_type(self.k), self.registers[0], Claim(self._claim, (0,)))]
+
+
+@dataclass(frozen=True, repr=False)
+class OneHotToBinary(_Conversion):
+    """Converts a one-hot register in place: bit j of its value ends on qubit 2^j, and every other qubit at zero.
+
+    It takes 5(k − 1) − 4⌈log₂ k⌉ CNOTs and no ancilla. `BinaryToOneHot` undoes it.
+
+    Args:
+        k: The number of values, 2 or more, and so of qubits. Value 0's comes first.
+    """
+
+    _symbol = "ToBinary"
+    _block_type = ToBinary
+    _claim = "to binary"
+
+
+@dataclass(frozen=True, repr=False)
+class BinaryToOneHot(_Conversion):
+    """The inverse of `OneHotToBinary`: from bit j of a value on qubit 2^j and zeros elsewhere, to its one-hot code.
+
+    Args:
+        k: The number of values, 2 or more, and so of qubits. Value 0's comes first.
+    """
+
+    _symbol = "ToOneHot"
+    _block_type = ToOneHot
+    _claim = "to one-hot"

@@ -4,10 +4,11 @@ This is the inside-out Fisher–Yates shuffle, in superposition. The place can b
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from qwoa_compile.gates.elements import gadgets
-from qwoa_compile.gates.elements.block import Block, OneHotBlock
+from qwoa_compile.gates.elements.block import Block, Claim, OneHotBlock, Step
 from qwoa_compile.gates.elements.counts import CLIFFORD, CX, ROTATION, Counts
 from qwoa_compile.gates.elements.ops import Op, cx, gate, place, rotation
 from qwoa_compile.gates.elements.parities import set_bits
@@ -34,6 +35,10 @@ class Insertion(Block):
 
     def registers(self) -> list[range]:
         return [range(row * self.bits, (row + 1) * self.bits) for row in range(self.size)]
+
+    def steps(self, registers: Sequence[Sequence[int]], spare: Sequence[int]) -> Iterator[Step]:
+        held = [q for register in registers[: self.size] for q in register[: self.bits]]
+        yield Step("preparation", None, self, (*held, *spare[: self.ancillas]), Claim("spread", branches=self.size))
 
 
 class OneHotInsertion(Insertion):
@@ -100,19 +105,3 @@ class BinaryInsertion(Insertion):
         coins = CLIFFORD + ROTATION + gadgets.CONTROLLED_TURN * (old - 1) + CX * old
         moves = gadgets.CONTROLLED_MOVE * (old * (old - 1).bit_length())
         return coins + moves + (CX * ones + gadgets.and_counts(ones)) * self.size
-
-
-class BinaryToOneHot(OneHotBlock):
-    """In place, from bit j on qubit 2^j and zeros elsewhere. Each bit moves the excitation up by its own value."""
-
-    def ops(self) -> list[Op]:
-        ops = [gate("x", 0)]
-        for half in (2**bit for bit in range((self.k - 1).bit_length())):
-            upper = range(half + 1, min(2 * half, self.k))
-            ops += [op for q in upper for op in gadgets.controlled_move(half, q - half, q)]
-            ops += [cx(q, half) for q in upper] + [cx(half, 0)]
-        return ops
-
-    def counts(self) -> Counts:
-        bits = (self.k - 1).bit_length()
-        return CLIFFORD + (gadgets.CONTROLLED_MOVE + CX) * (self.k - 1 - bits) + CX * bits

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 
-from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, Counts
+from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION
 from qwoa_estimates.formulas.case import Case, Cost, largest
-from qwoa_estimates.formulas.registers import HALVING, split, w_states
+from qwoa_estimates.formulas.registers import HALVING, MOVE, conversion, split, w_states
 from qwoa_estimates.formulas.symbols import B, H, b, f, h, n, q
 
-MOVE = Counts(one_qubit=6, two_qubit=4, t_gates=4, depth=8, two_qubit_depth=4)
-"""A controlled swap of two qubits that are not both 1."""
 PAIRS = n * (n - 1) / 2
 _STAGE_SIZES = PAIRS + n - 1
 """2 + 3 + … + n."""
@@ -37,11 +35,8 @@ def one_hot_direct() -> Cost:
 
 
 def one_hot_converted() -> Cost:
-    """The binary preparation inside the one-hot registers, each of which is then converted.
-
-    Converting takes a CX for each value but 0, and a move for each of the n − 1 − b that are no power of 2 either.
-    """
-    return Cost(binary().counts + (CLIFFORD + MOVE * (n - 1 - b) + CX * (n - 1)).in_rounds(n))
+    """The binary preparation inside the one-hot registers, each of which is then converted."""
+    return Cost(binary().counts + conversion(n).in_rounds(n))
 
 
 def paper_binary() -> Cost:

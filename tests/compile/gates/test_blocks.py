@@ -14,7 +14,7 @@ from qwoa_compile.gates.elements.ops import Toffoli, bind, expand, gate, inverse
 from qwoa_compile.gates.mixers import lcu, walks
 from qwoa_compile.gates.mixers.signal_processing import degree, signal_gates
 from qwoa_compile.gates.mixers.swaps import partial_swap
-from qwoa_compile.gates.preparation.permutations import BinaryToOneHot
+from qwoa_compile.gates.preparation.conversion import ToOneHot
 from qwoa_compile.gates.preparation.plan import converted_one_hot, direct_one_hot, preparation
 from qwoa_compile.gates.preparation.superposition import uniform
 from qwoa_compile.ir.spaces import Permutations
@@ -119,13 +119,13 @@ def test_permutation_counts(n):
 def test_binary_to_one_hot(k):
     state = random_state(k)
     start = {sum(1 << 2**bit for bit in range(4) if value >> bit & 1): state[value] for value in range(k)}
-    after = run_sparse(BinaryToOneHot(k).ops(), start)
+    after = run_sparse(ToOneHot(k).ops(), start)
     assert distance(np.array([after[1 << value] for value in range(k)]), state) < 1e-12
 
 
 def test_large_one_hot_permutations_go_through_binary():
     assert direct_one_hot(9).counts().two_qubit == 808
-    assert preparation(Permutations(40), Encoding("one-hot", 40)).converted
+    assert preparation(Permutations(40), Encoding("one-hot", 40)).parts[0].converted
 
 
 @pytest.mark.parametrize("tau", [0.01, 1.0, -4.4, 40.0])

@@ -32,6 +32,16 @@ SMALL = [
     gates.PartialSwap(3, 0.2),
     gates.HammingMixer(qc.Integers(2, 3), 0.4, optimize="depth"),
     gates.TrotterMixer(qc.Permutations(2), T, trotter_order=2),
+    gates.EqualSuperposition(qc.Subsets(4, 2)),
+    gates.EqualSuperposition(qc.Integers(2, [2, 3])),
+    gates.HammingMixer(qc.Integers(2, [2, 3]), 0.4, optimize="t", ancillas=1),
+    gates.TrotterMixer(qc.Subsets(3, 1), 0.3),
+    gates.TrotterMixer(qc.Subsets(4, 2), T),
+    gates.TrotterMixer(qc.Arrangements([1, 1]), 0.3, encoding="one-hot"),
+    gates.ProductMixer(qc.Product([qc.Subsets(3, 2), qc.Integers(1, 2)], [1, 0.5]), T),
+    gates.BitExchange(0.3),
+    gates.OneHotToBinary(4),
+    gates.BinaryToOneHot(3),
 ]
 LCU = gates.LcuMixer(qc.Permutations(3), 0.1, epsilon=0.1, layers=2)
 
@@ -65,11 +75,8 @@ def test_every_public_gate_is_tried_and_differs_from_the_others():
 
 def test_gates_stored_in_version_1_still_open():
     stored = cirq.read_json(Path(__file__).with_name("gates_version_1.json"), resolvers=RESOLVERS)
-    assert [type(gate) for gate in stored] == [
-        type(gate) for gate in (SMALL[2], SMALL[4], *SMALL[6:8], *SMALL[10:], LCU)
-    ]
-    assert stored[3:] == [SMALL[7], *SMALL[10:], LCU]
-    assert np.allclose(cirq.unitary(stored[2]), cirq.unitary(SMALL[6]))
+    assert {type(gate) for gate in stored} == {type(gate) for gate in [*SMALL, LCU]}
+    assert all(gate in [*SMALL, LCU] for gate in stored)
 
 
 def test_a_later_version_is_refused():
@@ -110,6 +117,25 @@ def test_the_partial_swap_and_the_phase_have_the_stated_signs(encoding):
     assert cirq.allclose_up_to_global_phase(found, np.diag([np.exp(-0.37j * PAIRS.problem.value(r)) for r in rows]))
 
 
+def test_the_exchange_and_the_conversions_are_as_stated():
+    xy = cirq.unitary(cirq.XX) + cirq.unitary(cirq.YY)
+    assert cirq.allclose_up_to_global_phase(cirq.unitary(gates.BitExchange(0.37)), scipy.linalg.expm(-0.37j * xy / 2))
+    one_hot = [2 ** (4 - value) for value in range(5)]
+    binary = [sum(2 ** (4 - 2**bit) for bit in range(3) if value >> bit & 1) for value in range(5)]
+    assert cirq.allclose_up_to_global_phase(cirq.unitary(gates.OneHotToBinary(5))[binary, one_hot], np.ones(5))
+    assert cirq.allclose_up_to_global_phase(cirq.unitary(gates.BinaryToOneHot(5))[one_hot, binary], np.ones(5))
+
+
+@pytest.mark.parametrize("encoding", ["binary", "one-hot"])
+@pytest.mark.parametrize("settings", [{}, {"mixer": "lcu", "epsilon": 0.5}, {"optimize": "t"}, {"optimize": "depth"}])
+def test_decomposing_level_by_level_gives_the_counted_circuit(encoding, settings):
+    space = qc.Product([qc.Permutations(5), qc.Integers(2, [3, 17]), qc.Arrangements([1, 1, 2]), qc.Subsets(4, 2)])
+    program = qc.make_program(qc.Problem(space, qc.Objective("min", [])), 1, t=0.01)
+    options = qc.CircuitOptions(encoding=encoding, **settings)
+    found = cirq.decompose(qc.to_cirq(program, options), keep=is_cirqs)
+    assert cirq.approx_eq(cirq.Circuit(found), qc.to_cirq(program, options, decompose=True))
+
+
 def test_a_circuit_has_a_moment_a_stage_and_a_diagram_with_angles_and_registers():
     circuit = qc.to_cirq(qc.make_program(instances.tables(2, 3), 1, gamma=T, t=0.25, sigma=2))
     assert [moment.operations[0].gate.stage for moment in circuit] == ["preparation", "phase", "mixer"]
@@ -141,6 +167,11 @@ def test_cirq_simulates_the_whole_gates_as_the_algorithm():
         (lambda: gates.CompleteGraphWalk(3, float("nan")), "finite"),
         (lambda: gates.HammingMixer(qc.Permutations(3), 0.1), "takes Integers"),
         (lambda: gates.TrotterMixer(qc.Integers(3, 3), 0.1), "takes Permutations"),
+        (lambda: gates.TrotterMixer(qc.Subsets(3, 0), 0.1), "several solutions"),
+        (lambda: gates.ProductMixer(qc.Subsets(4, 2), 0.1), "takes Product"),
+        (lambda: gates.LcuMixer(qc.Subsets(4, 1), 0.1), "Use TrotterMixer"),
+        (lambda: gates.BitExchange(0.1, encoding="one-hot"), "binary bits"),
+        (lambda: gates.OneHotToBinary(1), "2 or more"),
         (lambda: gates.LcuMixer(qc.Permutations(3), T), "needs numbers"),
         (lambda: gates.EqualSuperposition(3), "Give a space"),
         (lambda: gates.PhaseShift(qc.Integers(1, 3), PAIRS.phase_terms, 0.1), "does not exist"),

@@ -1,0 +1,128 @@
+"""The Dicke state: the equal superposition of n bits of which w are 1, with no ancilla.
+
+The bits are drawn in turn. With m still to draw and r ones still to place, the next is 1 with probability r/m. That is
+the recursion of Bärtschi and Eidenbenz (arXiv 1904.07358), who hold r in unary and pay several CX for each of the
+w(n − w) pairs (m, r). Here r is a binary counter on the bits not yet drawn, so a pair costs one CX, and each bit a
+controlled decrement. Bit j of the counter is on the qubit 2^j from the end, so r ≤ m has always left a qubit, or all
+but left it, by the time it is drawn.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from qwoa_compile.gates.elements.block import Block, Claim, Step
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts
+from qwoa_compile.gates.elements.ops import Op, Toffoli, cx, gate, inverse, rccx, rotation
+from qwoa_compile.gates.elements.parities import gray, set_bits
+from qwoa_compile.gates.preparation.superposition import OneHotUniform
+
+
+def _decrement_counts(bits: int) -> Counts:
+    return CX if bits == 1 else CX * (bits - 1) + RCCX * (2 * bits - 3)
+
+
+@dataclass(frozen=True)
+class FirstBit(Block):
+    """Sets the counter to w and draws qubit 0 of n. The counter is known, so its decrement is a few CX."""
+
+    n: int
+    w: int
+
+    @property
+    def width(self) -> int:
+        return 1 + self.w.bit_length()
+
+    def ops(self) -> list[Op]:
+        ops = [gate("x", 1 + bit) for bit in set_bits(self.w)]
+        ops.append(rotation("ry", 0, 2 * float(np.arcsin(np.sqrt(self.w / self.n)))))
+        return ops + [cx(0, 1 + bit) for bit in set_bits(self.w ^ (self.w - 1))]
+
+    def counts(self) -> Counts:
+        return CLIFFORD * self.w.bit_count() + ROTATION + CX * (self.w ^ (self.w - 1)).bit_count()
+
+
+@dataclass(frozen=True)
+class NextBit(Block):
+    """Draws qubit 0, the first of `left`, and subtracts it from the counter that follows. Scratch qubits come last.
+
+    The counter's `bits` qubits hold one of `values`. Where `left` is a power of 2, qubit 0 is also the counter's top
+    bit: r = `left` finds it already set, and shares the lower bits of r = 0, so both leave it alone.
+    """
+
+    left: int
+    values: range
+    bits: int
+
+    @property
+    def width(self) -> int:
+        return 1 + self.bits + max(0, self.bits - 2)
+
+    def ops(self) -> list[Op]:
+        return self._draw() + self._decrement()
+
+    def counts(self) -> Counts:
+        return (ROTATION + CX) * (len(self.values) - 1) + ROTATION + _decrement_counts(self.bits)
+
+    def _draw(self) -> list[Op]:
+        """A rotation that depends on the counter. The first L Gray masks tell any L consecutive numbers apart."""
+        values, masks = np.array(self.values), [gray(step) for step in range(len(self.values))]
+        odd = sum((values[:, None] & np.array(masks)) >> bit & 1 for bit in range(self.bits)) % 2
+        angles = 2 * np.arcsin(np.sqrt(values / self.left))
+        if self.bits > 1:  # The decrement's last Toffoli gives this one value a sign.
+            angles[values == 3 << self.bits - 2] *= -1
+        # The last mask is never undone, so it leaves an X on its odd values.
+        turns = np.linalg.solve(1 - 2 * odd, np.where(odd[:, -1], np.pi - angles, angles)).tolist()
+        ops = [rotation("ry", 0, turns[0])]
+        for (before, after), turn in zip(pairwise(masks), turns[1:], strict=True):
+            ops += [cx((before ^ after).bit_length(), 0), rotation("ry", 0, turn)]
+        return ops
+
+    def _decrement(self) -> list[Op]:
+        """Bit j flips if qubit 0 is set and all lower bits are 0, which is the borrow into it."""
+        counter, borrows = range(1, 1 + self.bits), [0, *range(1 + self.bits, self.width)]
+        if self.bits == 1:
+            return [cx(0, counter[0])]
+        ladder = [
+            rccx(a, bit, b, Toffoli(negate_second=True))
+            for (a, b), bit in zip(pairwise(borrows), counter, strict=False)
+        ]
+        ops = [*ladder, cx(borrows[-1], counter[-2]), rccx(borrows[-1], counter[-2], counter[-1])]
+        for bit in reversed(range(self.bits - 2)):
+            ops += [*inverse([ladder[bit]]), cx(borrows[bit], counter[bit])]
+        return ops
+
+
+@dataclass(frozen=True)
+class Dicke:
+    """From zeros to the Dicke state of n qubits with 1 ≤ w ≤ n/2 ones. One 1 is the W state."""
+
+    n: int
+    w: int
+
+    def counts(self) -> Counts:
+        n, w, bits = self.n, self.w, self.w.bit_length()
+        if w == 1:
+            return OneHotUniform(n).counts()
+        # The counter takes w(n − w) + n − 1 values in all, less one at each power of 2 up to w.
+        counts = FirstBit(n, w).counts() + (ROTATION + CX) * (w * (n - w) - bits) + ROTATION * (n - 2)
+        for used in range(1, bits + 1):
+            last = n - 1 if used == bits else 2**used
+            counts += _decrement_counts(used) * (last - 2 ** (used - 1))
+        return counts
+
+    def steps(self, qubits: Sequence[int]) -> Iterator[Step]:
+        n, w = self.n, self.w
+        if w == 1:
+            yield Step("preparation", None, OneHotUniform(n), tuple(qubits), Claim("spread", branches=n))
+            return
+        for left in range(n, 1, -1):
+            bits = min(w, left - 1).bit_length()
+            values = range(max(0, w - n + left), min(w, left, 2**bits - 1) + 1)
+            block = FirstBit(n, w) if left == n else NextBit(left, values, bits)
+            scratch = [back for back in range(3, min(left, 3 * bits)) if back.bit_count() > 1]
+            from_end = [left, *(2**bit for bit in range(bits)), *scratch][: block.width]
+            on = tuple(qubits[n - back] for back in from_end)
+            yield Step("preparation", None, block, on, Claim("draw", branches=left))
