@@ -3,57 +3,24 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 from sympy import Symbol
 
 from qwoa_compile.errors import InputError
+from qwoa_compile.ir.spaces import Arrangements, Multiset, Subsets, Variables
 from qwoa_compile.limits import check_limit
 from qwoa_compile.problems.registry import problem_name
+from qwoa_estimates.counts.estimates import FactorTypes
+from qwoa_estimates.families.catalogue import MEAN_DEMAND, MODELS, PAIRS, SPARE_CAPACITY
 from qwoa_estimates.formulas import phases
 from qwoa_estimates.formulas import symbols as s
 from qwoa_estimates.formulas.program import Phase
-from qwoa_estimates.formulas.spaces import INTEGERS, PERMUTATIONS, SpaceFormulas
+from qwoa_estimates.formulas.spaces import PERMUTATIONS, SUBSETS, SpaceFormulas
 from qwoa_estimates.scalars import python_number, use_python_numbers
 
 MAX_SIZE = 10**9
-MEAN_DEMAND = 400
-_SPARE_CAPACITY = Fraction(7, 5)
-_DEFAULT_K = 3
+_MAX_DATA_BITS = 24
 _MAX_COMPARED_MULTIPLES = 16
-
-_PAIRS = "{share} of all pairs, spread over as many variables as they can be,"
-_FIELDS = f"{_PAIRS} are coupled, and every variable has a nonzero field"
-
-
-class _Model(NamedTuple):
-    """A family's space, its phase's formula, and what that assumes of the instance."""
-
-    space: SpaceFormulas
-    phase: Phase
-    assumption: str
-
-
-_MODELS = {
-    "maxcut": _Model(INTEGERS, phases.maxcut, f"{_PAIRS} are edges"),
-    "mis": _Model(INTEGERS, phases.qubo, f"{_PAIRS} are edges, and no vertex's weight cancels its penalties exactly"),
-    "qubo": _Model(INTEGERS, phases.qubo, _FIELDS),
-    "ising": _Model(INTEGERS, phases.qubo, _FIELDS),
-    "qap": _Model(
-        PERMUTATIONS,
-        phases.pair_tables,
-        f"{_PAIRS} have a flow, no facility has one to itself, and the distances have no special structure",
-    ),
-    "tsp": _Model(PERMUTATIONS, phases.tour, "the distances have no special structure"),
-    "kmeans": _Model(INTEGERS, phases.kmeans, "no two points coincide"),
-    "cflp": _Model(
-        INTEGERS,
-        phases.facilities,
-        f"demands are positive whole numbers with a mean of {MEAN_DEMAND} and no common factor, equal capacities "
-        f"add up to {float(_SPARE_CAPACITY)} times the demand, and no cost is zero",
-    ),
-    "custom": _Model(INTEGERS, phases.pair_tables, f"{_PAIRS} have a k × k table with no special structure"),
-}
 # Which penalty weights are nonzero. The first pattern is the default.
 _PENALTY_PATTERNS = {"mis": ((True, False), (True, True)), "cflp": ((True, True, False),)}
 
@@ -63,12 +30,15 @@ class Family:
     """Typical instances of a problem at every size. `assumption` says what is typical.
 
     Args:
-        problem: "maxcut", "mis", "qubo", "ising", "qap", "tsp", "kmeans", "cflp", or "custom", which stands for
-            k-valued variables with tables on pairs.
-        k: The values that a variable takes, for kmeans, cflp and custom. None stands for 3.
-        density: The share of pairs that have a term, for all but tsp, kmeans and cflp. None stands for 1.
+        problem: "maxcut", "mis", "qubo", "ising", "qap", "tsp", "kmeans", "cflp", "portfolio", "partition", "colouring",
+            "knapsack", "maxsat", "cvrp", or "custom", which stands for k-valued variables with tables on pairs.
+        k: The clusters, sites, groups, colours, vehicles, or for custom the values. None stands for 3, or for 2 groups.
+        density: The share of pairs that have a term, for graphs, qubo, ising, qap and custom. None stands for 1.
         penalty: The phase's penalty weights, for mis and cflp. Only which of them are zero matters.
         align_cluster_means: For kmeans, whether the phase is that of `kmeans` with the same argument.
+        data_bits: Weights, distances and coordinates are whole numbers below 2^data_bits, which allows the low-rank
+            phases. The count then depends on the data, so an instance is counted. None stands for real numbers.
+        choose: For portfolio, how many assets are held. None stands for half.
     """
 
     problem: str
@@ -76,10 +46,24 @@ class Family:
     density: float | None = None
     penalty: tuple[float, ...] | None = None
     align_cluster_means: bool = False
+    data_bits: int | None = None
+    choose: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "problem", problem_name(self.problem))
-        use_python_numbers(self, "k", "density", "align_cluster_means")
+        if self.problem not in MODELS:
+            raise InputError(
+                f"No instance of {self.problem} is typical, so it has no family. Give `count()` an instance, or use "
+                f"one of {', '.join(MODELS)}."
+            )
+        use_python_numbers(self, "k", "density", "align_cluster_means", "data_bits", "choose")
+        if self.data_bits is not None:
+            check_size(self.data_bits, "`data_bits`")
+            check_limit(self.data_bits, _MAX_DATA_BITS, "bits of data", "Use fewer, or leave `data_bits` out.")
+        if self.choose is not None:
+            if self.problem != "portfolio":
+                raise InputError("`choose` is for portfolio. Leave it out.")
+            check_size(self.choose, "`choose`")
         if self.penalty is not None:
             object.__setattr__(self, "penalty", tuple(map(python_number, self.penalty)))
         if self.k is not None:
@@ -101,41 +85,56 @@ class Family:
 
     @property
     def space(self) -> SpaceFormulas:
-        """The space of solutions, at every size."""
-        return _MODELS[self.problem].space
+        """The space of solutions, at every size. For vehicle routing it is the first factor, the customers' order."""
+        return SUBSETS if self._is_bisection else MODELS[self.problem].space
+
+    @property
+    def factor_types(self) -> FactorTypes:
+        """The kinds of factor in the space."""
+        return frozenset({Multiset, Variables}) if self.problem == "cvrp" else self.space.factor_types
 
     @property
     def permutations(self) -> bool:
         """Whether the solutions are the permutations of n."""
-        return self.space is PERMUTATIONS
+        return self.space is PERMUTATIONS and self.problem != "cvrp"
 
     @property
     def takes_k(self) -> bool:
         """Whether `k` may be given."""
-        return self.problem in ("kmeans", "cflp", "custom")
+        return MODELS[self.problem].k is not None
 
     @property
     def takes_density(self) -> bool:
         """Whether `density` may be given."""
-        return self.problem not in ("tsp", "kmeans", "cflp")
+        return MODELS[self.problem].takes_density
 
     @property
     def name(self) -> str:
         """The label in tables."""
-        return self.problem + (", flagged" if self._flagged else ", aligned" if self.align_cluster_means else "")
+        variant = ", flagged" if self._flagged else ", aligned" if self.align_cluster_means else ""
+        return self.problem + variant + (f", {self.data_bits}-bit data" if self.data_bits else "")
 
     @property
     def assumption(self) -> str:
         """What an instance must be like for the formulas to be exact, in words."""
-        share = "all pairs" if self.density in (None, 1) else _PAIRS.format(share=f"{self.density:.6g}")
-        return _MODELS[self.problem].assumption.replace(_PAIRS, share)
+        share = "all pairs" if self.density in (None, 1) else PAIRS.format(share=f"{self.density:.6g}")
+        text = MODELS[self.problem].assumption.replace(PAIRS, share).format(held=self.choose or "half of the")
+        return f"the data are random whole numbers below {2**self.data_bits:,}, {text}" if self.data_bits else text
 
     @property
-    def phase(self) -> Phase:
-        """The function that writes the formula for one layer's phase."""
+    def phase(self) -> Phase | None:
+        """The function that writes the formula for one layer's phase, or None if the count depends on the data."""
+        if self.data_bits:
+            return None
+        if self._is_bisection:
+            return phases.maxcut
         if self._flagged:
             return phases.flagged_independent_set
-        return phases.aligned_kmeans if self.align_cluster_means else _MODELS[self.problem].phase
+        return phases.aligned_kmeans if self.align_cluster_means else MODELS[self.problem].phase
+
+    @property
+    def _is_bisection(self) -> bool:
+        return self.problem == "partition" and self.k in (None, 2)
 
     @property
     def _flagged(self) -> bool:
@@ -150,7 +149,25 @@ class Family:
         Returns:
             The values that each takes.
         """
-        return {s.n: n, s.k: (self.k or _DEFAULT_K) if self.takes_k else 2}[self.space.values]
+        return n if self.permutations else self.k or MODELS[self.problem].k or 2
+
+    def multiset(self, n: int) -> Arrangements:
+        """Build the space of a portfolio or a partition.
+
+        Args:
+            n: The number of variables.
+
+        Returns:
+            The subsets of assets, or the arrangements of the groups' labels.
+        """
+        if self.problem == "portfolio":
+            if (self.choose or 0) > n:
+                raise InputError(f"Cannot hold {self.choose} of {n} assets. Use a smaller `choose` or larger `sizes`.")
+            return Subsets(n, self.choose or n // 2)
+        if (k := self.values_a_variable(n)) > n:
+            raise InputError(f"{k} groups need at least as many vertices. Use a smaller `k` or larger `sizes`.")
+        size, larger = divmod(n, k)
+        return Subsets(n, size) if k == 2 else Arrangements([size + 1] * larger + [size] * (k - larger))
 
     def pairs(self, n: int) -> int:
         """Count the pairs of variables that share a term.
@@ -173,7 +190,7 @@ class Family:
             Their total demand and each site's capacity, in the largest unit that keeps all demands whole.
         """
         demand = MEAN_DEMAND * python_number(n)
-        capacity = math.ceil(_SPARE_CAPACITY * demand / self.values_a_variable(n))
+        capacity = math.ceil(SPARE_CAPACITY * demand / self.values_a_variable(n))
         unit = math.gcd(demand, capacity) if n == 1 else 1
         return demand // unit, capacity // unit
 
