@@ -56,7 +56,9 @@ MODELS = {
     ),
     "custom": Model(INTEGERS, phases.pair_tables, f"{PAIRS} have a k × k table with no special structure", 128, k=3),
     "portfolio": Model(SUBSETS, phases.qubo, "{held} assets are held, and no covariance or return is zero", 512),
-    "partition": Model(ARRANGEMENTS, None, f"{PAIRS} are edges, and the k groups are as equal as they can be", 512, k=2),
+    "partition": Model(
+        ARRANGEMENTS, None, f"{PAIRS} are edges, and the k groups are as equal as they can be", 512, k=2
+    ),
     "colouring": Model(INTEGERS, None, f"{PAIRS} are edges", 512, k=3),
     "knapsack": Model(
         INTEGERS, None, f"weights are whole numbers from 1 to {MAX_WEIGHT}, and half of their sum fits", 10_000

@@ -8,15 +8,9 @@ import numpy as np
 import qwoa_compile as qc
 from qwoa_compile.ir.program import Problem, Program, make_program
 from qwoa_compile.limits import check_limit
-from qwoa_compile.problems.colouring import colouring
 from qwoa_compile.problems.independent_set import independent_set_of_edges
-from qwoa_compile.problems.knapsack import knapsack
 from qwoa_compile.problems.maxcut import maxcut_of_edges
-from qwoa_compile.problems.maxsat import maxsat
-from qwoa_compile.problems.partition import balanced_partition
-from qwoa_compile.problems.portfolio import portfolio
 from qwoa_compile.problems.quadratic_models import quadratic_model
-from qwoa_compile.problems.vehicle_routing import vehicle_routing
 from qwoa_estimates.counts.counting import stand_in_sigma
 from qwoa_estimates.families.catalogue import CLAUSES_A_VARIABLE, MAX_WEIGHT, MODELS, SPARE_CAPACITY
 from qwoa_estimates.families.family import Family, check_size
@@ -59,19 +53,21 @@ def random_instance(family: Family, n: int, seed: int = 0) -> Problem:
         return qc.facility_location(_demands(n, demand, rng), [capacity] * k, demand * draw(k), distances=draw(n, k))
     if family.problem == "portfolio":
         covariance = draw(n, n)
-        return portfolio(draw(n), np.triu(covariance) + np.triu(covariance, 1).T, family.multiset(n).counts[1])
+        return qc.portfolio(draw(n), np.triu(covariance) + np.triu(covariance, 1).T, family.multiset(n).counts[1])
     if family.problem == "knapsack":
         weights = rng.integers(1, MAX_WEIGHT + 1, n)
-        return knapsack(draw(n), weights, weights.sum() // 2)
+        return qc.knapsack(draw(n), weights, weights.sum() // 2)
     if family.problem == "maxsat":
         width, clauses = min(n, 3), CLAUSES_A_VARIABLE * n
         literals = np.array([rng.choice(n, width, replace=False) + 1 for _ in range(clauses)])
-        return maxsat((literals * rng.choice([-1, 1], literals.shape)).tolist(), draw(clauses) if bits else None, n=n)
+        return qc.maxsat(
+            (literals * rng.choice([-1, 1], literals.shape)).tolist(), draw(clauses) if bits else None, n=n
+        )
     if family.problem == "cvrp":
         loads, points = rng.integers(1, MAX_WEIGHT + 1, n), places(n + 1)
         lengths = np.linalg.norm(points[:, None] - points, axis=2)
         capacity = max(int(loads.max()), math.ceil(SPARE_CAPACITY * int(loads.sum()) / k))
-        return vehicle_routing(np.ceil(lengths) if bits else lengths, loads, capacity, vehicles=k)
+        return qc.vehicle_routing(np.ceil(lengths) if bits else lengths, loads, capacity, vehicles=k)
     pairs = _pairs(n, family.pairs(n), rng)
     if family.problem == "maxcut":
         return maxcut_of_edges(n, pairs, draw(len(pairs)))
@@ -84,9 +80,9 @@ def random_instance(family: Family, n: int, seed: int = 0) -> Problem:
     matrix = np.zeros((n, n))
     matrix[tuple(pairs.T)] = 1 if family.problem == "colouring" and not bits else draw(len(pairs))
     if family.problem == "colouring":
-        return colouring(matrix + matrix.T, k)
+        return qc.colouring(matrix + matrix.T, k)
     if family.problem == "partition":
-        return balanced_partition(matrix + matrix.T, family.multiset(n).k)
+        return qc.balanced_partition(matrix + matrix.T, family.multiset(n).k)
     if not bits:
         return qc.quadratic_assignment(matrix, draw(n, n))
     # Both matrices are symmetric with no diagonal, as in Taillard's benchmarks.
