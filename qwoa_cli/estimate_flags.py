@@ -32,7 +32,7 @@ class FamilyFlags:
     data_bits: Annotated[
         int | None, _option("Family", help="Count an instance of whole numbers of this many bits (default: reals).")
     ] = None
-    formulas: Annotated[bool, _option("Family", "--formulas", help="Add the closed forms and their orders.")] = False
+    choose: Annotated[int | None, _option("Family", help="The assets that a portfolio holds (default: half).")] = None
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,7 @@ class OutputFlags:
     details: Annotated[
         bool | None, _option("Output", help="Add stages and fault-tolerant cost (default: up to 8 rows).")
     ] = None
+    formulas: Annotated[bool, _option("Output", "--formulas", help="Add the closed forms and their orders.")] = False
     trade: Annotated[
         bool, _option("Output", "--trade", help="Add what each budget of ancillas, up to --ancillas, buys.")
     ] = False

@@ -66,6 +66,7 @@ def command(
             compilation=Compilation(target, circuit_flags.level, seed, workers) if target else None,
             machines=machines,
             optimum_probability=tolerance_flags.optimum_probability,
+            formulas=output_flags.formulas,
             trade=output_flags.trade,
             advise=not device_flags.no_advice,
             simulate=not output_flags.no_simulate,
@@ -74,7 +75,7 @@ def command(
         if files and not family_flags.size:
             if replace(family_flags, size=None) != FamilyFlags():
                 raise InputError(
-                    "--formulas, --density and --data-bits are for a family. Leave out FILE, and give --problem."
+                    "--density, --data-bits and --choose are for a family. Leave out FILE, and give --problem."
                 )
             study = _of_files(files, problem_flags, program_flags, request)
         else:
@@ -128,6 +129,7 @@ class _Request:
     compilation: "Compilation | None"
     machines: list["Hardware"]
     optimum_probability: float | None
+    formulas: bool
     trade: bool
     advise: bool
     simulate: bool
@@ -166,12 +168,16 @@ def _of_files(files: list[str], problem_flags: ProblemFlags, flags: ProgramFlags
             tune = untouched and isinstance(source, Problem)
             advice.append(advise(program, compilation, request.options, tune=tune, name=name))
     rows = sweep_programs(programs, request.options, compilation, simulate=request.simulate)
-    remaining, trade, physical = iter(rows), [], []
+    remaining, formulas, trade, physical = iter(rows), [], [], []
     for name, program in programs:
-        own_rows = list(islice(remaining, len(distinct(request.options, factor_types(program.space)))))
-        physical += request.physical(own_rows, program)
+        options = distinct(request.options, factor_types(program.space))
+        physical += request.physical(list(islice(remaining, len(options))), program)
+        if request.formulas:
+            from qwoa_estimates.families.scaling import space_formulas
+
+            formulas += space_formulas([program], options)
         trade += sweep_ancillas(program, request.options, name) if request.trade else []
-    return Study(rows, advice=advice, trade=trade, physical=physical)
+    return Study(rows, formulas=formulas, advice=advice, trade=trade, physical=physical)
 
 
 def _program(source: "Problem | Program", flags: ProgramFlags, request: _Request) -> "Program":
@@ -194,10 +200,12 @@ def _of_family(
 ) -> "Study":
     from qwoa_compile.ir.program import DEFAULT_LAYERS
     from qwoa_estimates.families.family import Family
+    from qwoa_estimates.families.instances import typical_program
     from qwoa_estimates.families.scaling import formulas_for
     from qwoa_estimates.families.sizes import parse_sizes
     from qwoa_estimates.sweeps.rows import distinct, sweep_family
     from qwoa_estimates.sweeps.study import Study
+    from qwoa_estimates.sweeps.trade import sweep_ancillas
 
     if problem_flags.problem is None:
         raise InputError("Give a FILE, or a family and its sizes, as in: qwoa estimate --problem qap --size 4..50")
@@ -205,14 +213,26 @@ def _of_family(
         if name not in (*_FAMILY_FLAGS, "sense") and value != getattr(ProblemFlags, name):
             raise InputError(f"--{name} is for reading a file. Leave it out, or give a FILE without --size.")
     penalty = number_list(program_flags.penalty, "--penalty")
-    family = Family(problem_flags.problem, problem_flags.k, flags.density, penalty, problem_flags.align_cluster_means)
+    family = Family(
+        problem_flags.problem,
+        problem_flags.k,
+        flags.density,
+        penalty,
+        problem_flags.align_cluster_means,
+        flags.data_bits,
+        flags.choose,
+    )
     sizes, t, beta = parse_sizes(flags.size or ()), program_flags.t, program_flags.beta
     if not sizes and (request.trade or request.machines):
         raise InputError("--trade and --physical need numbers. Add --size, or give a FILE.")
     p = DEFAULT_LAYERS if program_flags.layers is None else program_flags.layers
-    rows = sweep_family(family, sizes, p, request.options, request.compilation, t=t, beta=beta)
-    study = Study(rows, family, physical=request.physical(rows, None))
-    if sizes and not flags.formulas:
+    rows = sweep_family(family, sizes, p, request.options, request.compilation, t=t, beta=beta, seed=request.seed)
+    trade = []
+    for n in sizes if request.trade else ():
+        program = typical_program(family, n, p, t, beta, request.seed, bool(request.options[0].rounding))
+        trade += sweep_ancillas(program, request.options, family.name)
+    study = Study(rows, family, trade=trade, physical=request.physical(rows, None))
+    if sizes and not request.formulas:
         return study
-    options = distinct(request.options, family.space.factor_types)
+    options = distinct(request.options, family.factor_types)
     return replace(study, formulas=formulas_for(family, sizes, p, options, t, beta))

@@ -106,7 +106,7 @@ def test_formats_follow_suffixes(qwoa, examples, tmp_path):
         ("--problem qap --trade", "Add --size"),
         ("--problem qap --size 4 --target cx -O 7", "level"),
         ("--problem qap --emit svg", "nothing to plot"),
-        ("some.json --formulas", "for a family"),
+        ("some.json --density 0.5", "for a family"),
     ],
 )
 def test_bad_requests(qwoa, arguments, message):

@@ -150,10 +150,8 @@ def test_one_hot_preparation_at_its_crossover(n):
 def test_a_printed_formula_gives_the_count_under_sympy_itself():
     family, options = Family("qap"), qc.CircuitOptions(encoding="one-hot")
     found = formula(family, 20, 3, options)
-    assert (
-        sympy.expand(found.costs.mixer.two_qubit - s.n * (s.n - 1) * (4 * s.b - 1) + 2 * s.n * (5 * s.n - 5 - 4 * s.b))
-        == 0
-    )
+    swaps, conversions = s.n * (s.n - 1) * (4 * s.b - 1), 2 * s.n * (5 * s.n - 5 - 4 * s.b)
+    assert sympy.expand(found.costs.mixer.two_qubit - swaps - conversions) == 0
     expression, at = tidy(found.costs.total.two_qubit), family.sizes(14)
     at[s.p] = 5
     value = expression.subs({symbol: at[symbol] for symbol in expression.free_symbols})

@@ -149,6 +149,7 @@ class Estimate(Displayed):
         compiled: The figures on a target, or None if nothing was compiled.
         fits: Whether the target has enough qubits, or None without a target.
         error: Why figures are missing.
+        note: Why the circuit may not be the best one for its options.
     """
 
     subject: Subject
@@ -156,6 +157,7 @@ class Estimate(Displayed):
     compiled: Compiled | None = None
     fits: bool | None = None
     error: str | None = None
+    note: str | None = None
 
     @property
     def kind(self) -> Kind | None:
@@ -183,7 +185,7 @@ class Estimates(Displayed, list[Estimate]):
 
 def record_of(row: Estimate) -> dict[str, Any]:
     """What a row is, and its main figures, under their JSON keys."""
-    return {**row.subject._summary(), "kind": row.kind, **figures(row), "error": row.error}
+    return {**row.subject._summary(), "kind": row.kind, **figures(row), "error": row.error, "note": row.note}
 
 
 def device_figures(row: Estimate) -> dict[str, Any]:

@@ -30,8 +30,8 @@ class Family:
     """Typical instances of a problem at every size. `assumption` says what is typical.
 
     Args:
-        problem: "maxcut", "mis", "qubo", "ising", "qap", "tsp", "kmeans", "cflp", "portfolio", "partition", "colouring",
-            "knapsack", "maxsat", "cvrp", or "custom", which stands for k-valued variables with tables on pairs.
+        problem: "maxcut", "mis", "qubo", "ising", "qap", "tsp", "kmeans", "cflp", "portfolio", "partition",
+            "colouring", "knapsack", "maxsat", "cvrp", or "custom", which is k-valued variables with tables on pairs.
         k: The clusters, sites, groups, colours, vehicles, or for custom the values. None stands for 3, or for 2 groups.
         density: The share of pairs that have a term, for graphs, qubo, ising, qap and custom. None stands for 1.
         penalty: The phase's penalty weights, for mis and cflp. Only which of them are zero matters.

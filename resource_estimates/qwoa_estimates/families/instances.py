@@ -25,7 +25,7 @@ def typical_program(
 ) -> Program:
     """A program on `random_instance`, to be counted. It is kept for the next row, which has other options."""
     check_size(n, "The size")
-    advice = f"No formula covers {family.name} with these options, so an instance is counted. Use a smaller size."
+    advice = f"This takes an instance of {family.name}, not a formula. Use a smaller size, or give `count()` your own."
     check_limit(n, MODELS[family.problem].most_counted, "variables", advice)
     problem = random_instance(family, n, seed)
     sigma = None if needs_sigma else stand_in_sigma(problem, family.penalty)

@@ -1,26 +1,37 @@
-"""Estimates for a family at any size, from formulas alone. No instance and no circuit is built."""
+"""Estimates for a family at any size, from formulas where they hold, and otherwise by counting an instance."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.mixers.factors import MixerPlan
 from qwoa_compile.gates.mixers.lcu import LcuPlan
-from qwoa_compile.gates.mixers.plan import MixerPlan, TrotterPlan
-from qwoa_compile.ir.program import DEFAULT_LAYERS
+from qwoa_compile.gates.mixers.plan import mixer_plan
+from qwoa_compile.gates.mixers.trotter import TrotterPlan
+from qwoa_compile.gates.plan import lower
+from qwoa_compile.ir.program import DEFAULT_LAYERS, Program
 from qwoa_compile.ir.schedule import Schedule
-from qwoa_compile.ir.spaces import Permutations
+from qwoa_compile.ir.spaces import Permutations, Subsets, Variables
 from qwoa_compile.limits import MAX_VALUES
 from qwoa_compile.options import CircuitOptions
+from qwoa_estimates.counts.counting import counted
 from qwoa_estimates.counts.estimates import Estimate, Subject, chosen_mixer
-from qwoa_estimates.families.family import Family
+from qwoa_estimates.families.catalogue import MODELS
+from qwoa_estimates.families.family import Family, check_size
+from qwoa_estimates.families.instances import typical_program
 from qwoa_estimates.formulas import symbols as s
+from qwoa_estimates.formulas.factors import factor_formulas
+from qwoa_estimates.formulas.multisets import multiset_sizes
 from qwoa_estimates.formulas.program import Formula, Phase, program_formula
 from qwoa_estimates.formulas.spaces import INTEGERS, PERMUTATIONS, SpaceFormulas
 from qwoa_estimates.scalars import python_number
 
 _LARGE = 1000
+_PLAIN_N = 42
+"""The size of an instance whose preparation and mixer are built as most are."""
 _PLAIN_K = 21
 """A number of values for which no block has a short cut."""
 # Writing a formula costs more than checking that a known one holds, and a sweep meets only a few.
@@ -35,8 +46,13 @@ def estimate_family(
     *,
     t: float | None = None,
     beta: float | None = None,
+    seed: int = 0,
 ) -> Estimate:
     """Estimate a typical instance of any size from formulas, without building it.
+
+    Formulas are for the narrowest phase on real numbers. Where the family has none, or the options may choose another
+    phase, a random instance is counted instead. Past the size at which that is quick, the narrowest phase's formula
+    stands in, and the row's `note` says so.
 
     Args:
         family: The kind of instance.
@@ -46,14 +62,36 @@ def estimate_family(
         t: The first layer's walk time, which sets only the lcu mixer's degree and the Trotter error. None takes the
             default of `make_program`.
         beta: The ratio of the last layer's walk time to the first's, with the same effect and default.
+        seed: Draws the instance, where one is counted.
 
     Returns:
         What `count` gives for an instance that meets `family.assumption`, with upper bounds for the depths.
     """
     options = options or CircuitOptions()
+    n, p, t, beta = map(python_number, (n, p, t, beta))
+    check_size(n, "The size")
+    if family.phase is None or (may_choose_a_wider_phase(options) and n <= MODELS[family.problem].most_counted):
+        program = typical_program(family, n, p, t, beta, seed, bool(options.rounding))
+        return counted(lower(program, options), family.name, measure_depth=False)
     at, error = _sizes(family, n, p, options, t, beta)
     logical = replace(_formula(family, options, at).evaluate(at), mixer_error=error)
-    return Estimate(family_subject(family, n, p, options), logical)
+    if options.ancillas is not None and logical.ancilla_qubits > options.ancillas:
+        raise InputError(
+            f"The circuit needs at least {logical.ancilla_qubits} ancillas, and `ancillas` is {options.ancillas}. "
+            "Allow more, or leave it out."
+        )
+    note = (
+        f"Past n={MODELS[family.problem].most_counted} no instance is counted, so formula rows are for the narrowest "
+        "phase. With these options a file may give a cheaper one."
+    )
+    return Estimate(
+        family_subject(family, n, p, options), logical, note=note if may_choose_a_wider_phase(options) else None
+    )
+
+
+def may_choose_a_wider_phase(options: CircuitOptions) -> bool:
+    """Whether the phase may differ from the narrowest, which is the one that formulas describe."""
+    return options.ancillas is not None or options.optimize == "t" or bool(options.rounding)
 
 
 def formula(family: Family, n: int, p: int = DEFAULT_LAYERS, options: CircuitOptions | None = None) -> Formula:
@@ -66,7 +104,8 @@ def formula(family: Family, n: int, p: int = DEFAULT_LAYERS, options: CircuitOpt
         options: The encoding, constructions and mixer. None takes the defaults.
 
     Returns:
-        Sympy expressions for every count, with the conditions under which they hold at other sizes.
+        Sympy expressions for every count, with the conditions under which they hold at other sizes. Where
+        `family.phase` is None they leave the phase out, and are for the first factor of the space.
     """
     return formulas_for(family, [n], p, [options or CircuitOptions()])[0][1]
 
@@ -82,6 +121,10 @@ def formulas_for(
     """Each distinct formula that the `sizes` need, or without any the one for most large n and k."""
     if not sizes and family.takes_k and family.k is None:
         family = replace(family, k=_PLAIN_K)
+    if family.phase is None:
+        most = MODELS[family.problem].most_counted
+        shown = dict.fromkeys(min(python_number(n), most) for n in sizes or [_PLAIN_N])
+        return space_formulas((typical_program(family, n, p, t, beta, 0, False) for n in shown), options, False)
     found = [
         (each, _formula(family, each, _sizes(family, n, p, each, t, beta).values))
         for each in options
@@ -90,13 +133,28 @@ def formulas_for(
     return list({id(each[1]): each for each in found}.values())
 
 
+def space_formulas(
+    programs: Iterable[Program], options: Sequence[CircuitOptions], with_sizes: bool = True
+) -> list[tuple[CircuitOptions, Formula]]:
+    """The closed forms of each distinct factor's preparation and mixer. `with_sizes` puts its size in its name."""
+    found = {}
+    for program in programs:
+        for each in options:
+            for factor, closed, at in factor_formulas(program, each):
+                name = "free variables" if isinstance(factor, Variables) else closed.space.space_type.kind
+                name += f" (n={at[s.n]}, k={at[s.k]})" * with_sizes
+                found[each, name, closed.costs] = each, replace(closed, factor=name)
+    return list(found.values())
+
+
 def family_subject(family: Family, n: int, p: int, options: CircuitOptions) -> Subject:
-    n, p, mixer = python_number(n), python_number(p), chosen_mixer(options, family.space.factor_types)
+    n, p, mixer = python_number(n), python_number(p), chosen_mixer(options, family.factor_types)
     k = family.values_a_variable(n)
     return Subject(family.name, family.problem, n, k, p, family.space.space_type, options, mixer)
 
 
 def _formula(family: Family, options: CircuitOptions, at: s.Values) -> Formula:
+    assert family.phase
     known = _known[family.phase, family.space, options]
     found = next((candidate for candidate in known if candidate.holds(at)), None)
     if found is None:
@@ -110,33 +168,23 @@ class _Sizes(NamedTuple):
 
 
 def _sizes(family: Family, n: int, p: int, options: CircuitOptions, t: float | None, beta: float | None) -> _Sizes:
+    """The walk times set the lcu mixer's degrees, and the error of either mixer that swaps."""
     n, p, t, beta = map(python_number, (n, p, t, beta))
-    at, schedule = family.sizes(n), _schedule(n, p, t, beta)
+    at = family.sizes(n)
     at.update({s.p: p, s.r: options.trotter_steps})
-    return _WALK_SIZES[family.space](at, schedule, options)
-
-
-def _exact_walk(at: s.Values, schedule: Schedule, options: CircuitOptions) -> _Sizes:
-    return _Sizes(at, None)
-
-
-def _transposition_walk(at: s.Values, schedule: Schedule, options: CircuitOptions) -> _Sizes:
-    """The walk times set the lcu mixer's degrees, and either mixer's error."""
-    n, p = at[s.n], at[s.p]
-    times = [time for _, time in schedule.layers()]
-    mixer: MixerPlan = TrotterPlan(n, Encoding(options.encoding, n), options)
-    if p and options.approximate_mixer(Permutations(min(n, MAX_VALUES))) == "lcu":
-        mixer = LcuPlan(n, mixer.encoding, options, p)
+    # The default t falls as 1/n, also past the largest space that can be built.
+    space = Permutations(min(n, MAX_VALUES)) if family.space in (INTEGERS, PERMUTATIONS) else family.multiset(n)
+    gamma, usual_t, usual_beta = space.default_parameters
+    schedule = Schedule(p, gamma, usual_t * (space.n / n) if t is None else t, usual_beta if beta is None else beta, 1)
+    if family.space is INTEGERS:
+        return _Sizes(at, None)
+    times, encoding = [time for _, time in schedule.layers()], Encoding(options.encoding, at[s.k])
+    mixer: MixerPlan = TrotterPlan(n, encoding, options)
+    if isinstance(space, Subsets):
+        at.update(multiset_sizes(space.counts, encoding.one_hot))
+        mixer = mixer_plan(space, encoding, options)
+    if p and options.approximate_mixer(space) == "lcu":
+        mixer = LcuPlan(n, encoding, options, p)
         degrees = [mixer.degree(time) for time in times]
         at.update({s.K: sum(degrees), s.K_1: degrees[0], s.p_w: sum(map(bool, degrees))})
-    return _Sizes(at, mixer.error_bound(times))
-
-
-_WALK_SIZES = {INTEGERS: _exact_walk, PERMUTATIONS: _transposition_walk}
-
-
-def _schedule(n: int, p: int, t: float | None, beta: float | None) -> Schedule:
-    """The schedule on permutations. The default t falls as 1/n, also past the largest space that can be built."""
-    nearest = min(n, MAX_VALUES)
-    gamma, usual_t, usual_beta = Permutations(nearest).default_parameters
-    return Schedule(p, gamma, usual_t * (nearest / n) if t is None else t, usual_beta if beta is None else beta, 1)
+    return _Sizes(at, mixer.error_bound(times) if p else 0.0)

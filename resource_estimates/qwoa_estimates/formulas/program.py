@@ -27,12 +27,15 @@ class Formula(Displayed):
         conditions: Relations between the symbols, each with its wording.
         pinned: The symbols whose values the conditions fix.
         space: The space of solutions.
+        factor: None for a whole program. Otherwise the formula is for one factor of an instance's space, which this
+            names, and leaves the phase out.
     """
 
     costs: Logical
     conditions: Mapping[sympy.Basic, str]
     pinned: Mapping[sympy.Symbol, int]
     space: SpaceFormulas
+    factor: str | None = None
 
     @property
     def permutations(self) -> bool:

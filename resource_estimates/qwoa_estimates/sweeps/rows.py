@@ -108,6 +108,7 @@ def sweep_family(
     *,
     t: float | None = None,
     beta: float | None = None,
+    seed: int = 0,
 ) -> Estimates:
     """Estimate a family at several sizes, each in several ways.
 
@@ -117,21 +118,31 @@ def sweep_family(
         p: The number of layers.
         options: The ways to build each circuit. By default they are binary and one-hot.
         compilation: A target for which to compile a seeded random instance of each size that fits. None takes every
-            figure from formulas.
+            figure from `estimate_family`.
         t: The first layer's walk time, as in `estimate_family`.
         beta: The ratio of the last layer's walk time to the first's, likewise.
+        seed: Draws any instance that is counted. A compilation's own seed takes its place.
 
     Returns:
         A list with a row for each size and each of the `options` that differ on the family. A row that fails holds its
         `error`, unless all formulas fail, which raises the first.
     """
+    from qwoa_estimates.families.instances import typical_program
     from qwoa_estimates.families.scaling import estimate_family, family_subject
 
+    def estimate(n: int, each: CircuitOptions) -> Estimate:
+        row = estimate_family(family, n, p, each, t=t, beta=beta, seed=seed)
+        if compilation and row.kind == "counted" and row.logical and not compilation.target.fits(row.logical.qubits):
+            program = typical_program(family, n, p, t, beta, seed, bool(each.rounding))
+            return _count_within(program, each, family.name, compilation)
+        return row
+
+    seed = compilation.seed if compilation else seed
     rows, sources = [], []
     p, t, beta = map(python_number, (p, t, beta))
-    for n, each in product(map(python_number, sizes), distinct(options, family.space.factor_types)):
+    for n, each in product(map(python_number, sizes), distinct(options, family.factor_types)):
         subject = family_subject(family, n, p, each)
-        rows.append(_row(subject, partial(estimate_family, family, n, p, each, t=t, beta=beta)))
+        rows.append(_row(subject, partial(estimate, n, each)))
         sources.append(partial(_drawn, family, n, p, t, beta))
     return _finished(rows, sources, compilation)
 

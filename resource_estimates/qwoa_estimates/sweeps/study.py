@@ -28,7 +28,7 @@ class Study(Displayed):
     Args:
         rows: The estimates.
         family: The family that they are of, whose assumptions are then stated.
-        formulas: (options, formula) pairs of that family, to be shown as well.
+        formulas: (options, formula) pairs of that family, or of the rows' spaces, to be shown as well.
         target: What the rows were compiled for: anything that `load_target` takes. The attribute is the loaded target.
         advice: Results of `advise`, to be shown as well.
         shots: The shots to price on the target.

@@ -7,6 +7,7 @@ import sympy
 
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.counts.estimates import chosen_mixer, gates
+from qwoa_estimates.families.scaling import may_choose_a_wider_phase
 from qwoa_estimates.formulas.order import leading_order, tidy
 from qwoa_estimates.formulas.program import Formula
 from qwoa_estimates.formulas.spaces import PERMUTATIONS
@@ -25,7 +26,6 @@ _QUANTITIES = {
 
 
 def formula_sheets(study: Study) -> list[Sheet]:
-    assert study.family
     found = []
     for options, formula in study.formulas:
         lines: list[list[Cell]] = []
@@ -33,13 +33,18 @@ def formula_sheets(study: Study) -> list[Sheet]:
             if stage != "total" or quantity in ("qubits", "two_qubit_gates"):
                 lines.append([_QUANTITIES.get(quantity, quantity), stage, *order_and_form(expression, formula)])
         notes = [f"These hold where {formula.where}."] if formula.where else []
-        title = f"Formulas: {study.family.name}, {choices(options, formula)}"
+        names = [study.family.name] if study.family else []
+        names += [f"preparing and mixing {formula.factor}"] * bool(formula.factor)
+        title = f"Formulas: {', '.join(names)}, {choices(options, formula)}"
         found.append(Sheet(title, ["quantity", "stage", "order", "formula"], lines, notes))
-    notes = [
-        "Phase and mixer are for one layer. Stages that cost nothing are left out.",
-        f"The formulas assume that {study.family.assumption}.",
-    ]
-    notes += ["On permutations, k = n."] * (study.family.space is PERMUTATIONS)
+    notes = ["Phase and mixer are for one layer. Stages that cost nothing are left out."]
+    if any(formula.factor for _, formula in study.formulas):
+        notes.append("The phase's count depends on the instance's data, so it has no formula and is left out.")
+    elif study.family:
+        notes.append(f"The formulas assume that {study.family.assumption}.")
+        if any(may_choose_a_wider_phase(options) for options, _ in study.formulas):
+            notes.append("They are for the narrowest phase. With these options, counted rows may have a cheaper one.")
+    notes += ["On permutations, k = n."] * any(formula.space is PERMUTATIONS for _, formula in study.formulas)
     shown = [cell for sheet in found for line in sheet.rows for cell in line if isinstance(cell, Math)]
     return [*found, symbol_sheet(shown, notes)]
 
@@ -48,7 +53,7 @@ def formula_records(study: Study) -> list[dict[str, Any]]:
     found = []
     for options, formula in study.formulas:
         case = {"encoding": options.encoding, "construction": options.construction, "where": formula.where}
-        mixer = {"mixer": chosen_mixer(options, formula.space.factor_types)}
+        mixer = {"mixer": chosen_mixer(options, formula.space.factor_types), "factor": formula.factor}
         for quantity, stage, expression in _entries(formula):
             order, form = order_and_form(expression, formula)
             texts = {"expression": str(form.expression), "latex": form.latex(), "order": order.text()}
@@ -91,4 +96,6 @@ def _entries(formula: Formula) -> list[tuple[str, str, sympy.Expr]]:
     found.append(("qubits", "total", costs.qubits))
     stages = {stage: gates(getattr(costs, stage)) for stage in ("preparation", "phase", "mixer", "total")}
     found += [(quantity, stage, counts[quantity]) for quantity in _QUANTITIES for stage, counts in stages.items()]
+    # A total without the phase would be taken for the whole program's.
+    found = [entry for entry in found if entry[1] != "total" or not formula.factor]
     return [(quantity, stage, sympy.sympify(value)) for quantity, stage, value in found if value != 0]

@@ -69,7 +69,11 @@ def totals(study: Study) -> Sheet:
     notes += bound_notes(lines)
     if study.family:
         notes.append(f"The rows assume that {study.family.assumption}.")
-        notes += ["Compiled rows are for one seeded random instance of each size."] * bool(study.target)
+        if drawn := " and ".join(
+            kind for kind in ("counted", "compiled") if any(row.kind == kind for row in study.rows)
+        ):
+            notes.append(f"{drawn.capitalize()} rows are for one seeded random instance of each size.")
+    notes += dict.fromkeys(row.note for row in study.rows if row.note)
     notes += [_ERROR_NOTES[key] for key in errors]
     for row in study.rows:
         if row.error:
