@@ -43,8 +43,8 @@ included, and keeps the faster of {repeats} runs.
 
 At p=100, n=1000 takes {ratios} as long as n=10.
 
-Ancillas buy cheaper circuits. Each row compares the default circuit with that of `--ancillas {budget}` and the goal shown,
-both at `-O 0`. T gates are for mixed-fallback synthesis to 0.001 in all, with ANDs uncomputed by measurement.
+Ancillas buy cheaper circuits. Each row compares the default circuit with that of `--ancillas {budget}` and the goal
+shown, both at `-O 0`. T gates are for mixed-fallback synthesis to 0.001 in all, with ANDs uncomputed by measurement.
 
 {gains}
 {missing}"""
