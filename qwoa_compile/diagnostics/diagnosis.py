@@ -104,13 +104,22 @@ def diagnose(program: Program, *, samples: int | None = None, seed: int = 0, pro
     bimodal = gap is not None and gap - max(0, plain_gap or 0) > _BIMODAL_GAP
     findings = [verdict]
     if means and not walk.holds:
-        findings.append(f"At t={walk.t:.4g} the walk's phase does not follow distance. Use 0 < t < {walk.max_t:.4g}.")
+        findings.append(_walk_advice(walk, space.default_parameters.t))
     if bimodal:
         findings.append(
             "The penalties make the values bimodal, which weakens the interference. "
             "Try `tune()` with `tune_penalty=True`."
         )
     return Diagnosis(suitable, walk, tuple(means), bimodal, gap, float(valid.mean()), samples, tuple(findings))
+
+
+def _walk_advice(walk: WalkCondition, usual: float) -> str:
+    if walk.max_t <= usual and walk.max_t <= walk.t <= 2 * usual:
+        return (
+            f"At t={walk.t:.4g} the walk's phase does not follow distance all the way, which needs "
+            f"t < {walk.max_t:.4g}. On this space that limit is strict, and good walks last about t={usual:.3g}."
+        )
+    return f"At t={walk.t:.4g} the walk's phase does not follow distance. Use 0 < t < {walk.max_t:.4g}."
 
 
 def _gap(gains: np.ndarray, valid: np.ndarray) -> float | None:

@@ -7,15 +7,19 @@ import numpy as np
 
 from qwoa_compile.ir.objective import Objective
 from qwoa_compile.ir.program import Problem
+from qwoa_compile.ir.spaces import Multiset, Variables
 from qwoa_compile.ir.statistics import table_sums
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Factor, Lookup, Tally
+
+_SAMPLES = 256
 
 
 def sub_instance(problem: Problem, n: int, rng: np.random.Generator) -> Problem:
     """The problem on `n` of its variables, keeping the table rows that lie within them.
 
-    The space chooses the values to keep. A threshold, such as a capacity, shrinks with its tally's range.
+    The space chooses the values to keep. A threshold, such as a capacity, shrinks with its tally's range. Counts that
+    repeat may not shrink in proportion, so there it stays as many standard deviations from its tally's mean.
     """
     space, objective = problem.space, problem.objective
     renamed = np.full(space.n, -1)
@@ -33,12 +37,22 @@ def sub_instance(problem: Problem, n: int, rng: np.random.Generator) -> Problem:
             rows_by_factors = defaultdict(list)
             for row in np.flatnonzero((renamed[table.variables] >= 0).all(axis=1)):
                 rows_by_factors[tuple(factor_of[table.variables[row]].tolist())].append(row)
-            for factors, rows in rows_by_factors.items():
+            for factors, kept in rows_by_factors.items():
                 cells = table.values[np.ix_(*(kept_values[factor] for factor in factors))]
-                found.append(Table(renamed[table.variables[rows]], table.weights[rows], cells))
+                found.append(Table(renamed[table.variables[kept]], table.weights[kept], cells))
         return tuple(found)
 
+    repeats = any(isinstance(factor, Multiset) and factor.equal_pairs for factor in space.factors)
+    rows, new_rows = (each.sample(_SAMPLES if repeats else 0, rng) for each in (space, smaller_space))
+    known: dict[Tally, np.ndarray] = {}
+    new_known: dict[Tally, np.ndarray] = {}
+
     def threshold(tally: Tally, old: int) -> int:
+        if repeats:
+            counts, new_counts = tally.evaluate(rows, known), tallies[tally].evaluate(new_rows, new_known)
+            scale = new_counts.std() / counts.std() if counts.std() else 1.0
+            edge = new_counts.mean() + (old + 0.5 - counts.mean()) * scale
+            return int(np.clip(np.floor(edge), tallies[tally].bounds.low - 1, tallies[tally].bounds.high))
         (low, high), (new_low, new_high) = tally.bounds, tallies[tally].bounds
         return new_low + ((old - low) * (new_high - new_low) // (high - low) if high > low else old - low)
 
@@ -62,17 +76,27 @@ def sub_instance(problem: Problem, n: int, rng: np.random.Generator) -> Problem:
 def _connected_sample(problem: Problem, factor_of: np.ndarray, count: int, rng: np.random.Generator) -> list[int]:
     """Variables grown from a random one along random rows. A uniform sample of a sparse problem has no rows.
 
-    Each factor gives as many as it does to `Space.resized`.
+    The space's `shares` fix how many come from each kind of factor, and any factor of that kind may give them.
     """
+    factors = problem.space.factors
     tables = [table for tables in table_sums(problem.objective.terms) for table in tables if table.arity > 1]
+    # The free variables of one kind draw on one share together. A multiset claims a share when it is first reached.
+    kinds: dict[Variables | Multiset, int] = {}
+    kind_of = np.array([kinds.setdefault(replace(factor, variables=range(0)), len(kinds)) for factor in factors])
+    unclaimed: list[list[int]] = [[] for _ in kinds]
+    for factor, kind, share in zip(factors, kind_of, problem.space.shares(count), strict=True):
+        unclaimed[kind] += [1] * share if isinstance(factor, Variables) else [share] * (share > 0)
+    room, claimed = np.zeros(len(factors), dtype=int), np.zeros(len(factors), dtype=bool)
     links, chosen = np.zeros(problem.space.n), list[int]()
-    room = np.bincount(factor_of[problem.space.spread_variables(count)], minlength=len(problem.space.factors))
     for _ in range(count):
-        free = room[factor_of] > 0
+        may_claim = np.array(list(map(bool, unclaimed)))[kind_of] & ~claimed
+        free = (may_claim | (room > 0))[factor_of]
         free[chosen] = False
         odds = links * free if links[free].any() else free
         chosen.append(int(rng.choice(len(odds), p=odds / odds.sum())))
-        room[factor_of[chosen[-1]]] -= 1
+        if not room[place := factor_of[chosen[-1]]]:
+            room[place], claimed[place] = unclaimed[kind_of[place]].pop(), isinstance(factors[place], Multiset)
+        room[place] -= 1
         for table in tables:
             np.add.at(links, table.variables[(table.variables == chosen[-1]).any(axis=1)], 1)
     return chosen

@@ -115,7 +115,11 @@ class Arrangements(Space):
 
     def restricted(self, variables: Sequence[int], rng: np.random.Generator) -> Restriction:
         n = len(variables)
-        return Restriction(Arrangements(apportioned(self.counts, n)), [np.arange(self.k)] * n)
+        return Restriction(Arrangements(self._shrunk_counts(n)), [np.arange(self.k)] * n)
+
+    def _shrunk_counts(self, n: int) -> tuple[int, ...]:
+        """In proportion, but a rare value keeps up to half an equal share, or its copies would never meet."""
+        return apportioned(self.counts, n, [min(count, n // (2 * len(self._shape))) for count in self.counts])
 
     @cached_property
     def _shape(self) -> tuple[int, ...]:
@@ -219,16 +223,16 @@ class Subsets(Arrangements):
 
     def restricted(self, variables: Sequence[int], rng: np.random.Generator) -> Restriction:
         n = len(variables)
-        return Restriction(Subsets(n, apportioned(self.counts, n)[1]), [np.arange(2)] * n)
+        return Restriction(Subsets(n, self._shrunk_counts(n)[1]), [np.arange(2)] * n)
 
     def _refusal(self, values: np.ndarray) -> str:
         return f"The solution has the wrong number of ones. Set exactly {self.choose} of the {self.n} bits."
 
 
-def apportioned(counts: Sequence[int], total: int) -> tuple[int, ...]:
-    """Whole numbers in about the proportions of `counts` that add up to `total`. Each gets 1 before any gets 2."""
-    shares = [0] * len(counts)
-    for _ in range(total):
+def apportioned(counts: Sequence[int], total: int, least: Sequence[int] | None = None) -> tuple[int, ...]:
+    """Whole numbers in about the proportions of `counts` that add up to `total`. None is left at 0 needlessly."""
+    shares = list(least or [0] * len(counts))
+    for _ in range(total - sum(shares)):
         # Huntington and Hill's rule: the next unit goes to the greatest count / √(s(s + 1)), where s is its share.
         priorities = [count / max(1e-9, math.sqrt(s * (s + 1))) for count, s in zip(counts, shares, strict=True)]
         shares[priorities.index(max(priorities))] += 1

@@ -1,5 +1,6 @@
 """The two kinds of factor that spaces are products of. A factor fixes its variables' preparation and mixer."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -61,7 +62,7 @@ class Multiset:
     @property
     def size(self) -> int:
         """The number of arrangements."""
-        return math.factorial(sum(self.counts)) // math.prod(map(math.factorial, self.counts))
+        return math.prod(map(math.comb, itertools.accumulate(self.counts), self.counts))
 
     @property
     def equal_pairs(self) -> int:

@@ -23,6 +23,8 @@ Seed = np.random.Generator | int | None
 
 _MAX_VARIANCE_CELLS = 2**27
 _MAX_VARIANCE_ARITY = 8
+_LONGEST_KEPT_WHOLE = 6
+_SHORTEST_CUT = 4
 
 
 class Ramp(NamedTuple):
@@ -240,12 +242,31 @@ class Space(ABC):
         """The space of the same kind on `variables`, listed factor by factor, for a random sub-instance."""
 
     def resized(self, n: int) -> "Space":
-        """The space of the same kind on `n` of its variables, which its factors give in proportion."""
-        return self.restricted(self.spread_variables(n), np.random.default_rng(0)).space
+        """The space of the same kind on `n` of its variables, chosen by `shares`."""
+        shares = zip(self.factors, self.shares(n), strict=True)
+        variables = [variable for factor, share in shares for variable in factor.variables[:share]]
+        return self.restricted(variables, np.random.default_rng(0)).space
 
-    def spread_variables(self, n: int) -> list[int]:
-        """`n` of the variables, evenly spaced."""
-        return [(2 * place + 1) * self.n // (2 * n) for place in range(n)]
+    def shares(self, n: int) -> list[int]:
+        """How many of `n` variables each factor gives to a smaller space.
+
+        Each k of free variable gives in proportion, and so do the multisets together. A multiset cut to a variable or
+        two would hardly move, so where there are many, a few give all that is asked.
+        """
+        factors = self.factors
+        lengths = [len(factor.variables) for factor in factors]
+        order = np.argsort([factor.k if isinstance(factor, Variables) else 0 for factor in factors], kind="stable")
+        lineup = np.repeat(order, np.take(lengths, order))
+        shares: list[int] = np.bincount(
+            lineup[(2 * np.arange(n) + 1) * self.n // (2 * n)], minlength=len(order)
+        ).tolist()
+        multisets = [place for place, factor in enumerate(factors) if isinstance(factor, Multiset)]
+        left = sum(shares[place] for place in multisets)
+        for place in sorted(multisets, key=lambda place: -shares[place]):
+            least = lengths[place] if lengths[place] <= _LONGEST_KEPT_WHOLE else _SHORTEST_CUT
+            shares[place] = min(left, max(least, shares[place]))
+            left -= shares[place]
+        return shares
 
     # A short cut for σ
 

@@ -20,17 +20,38 @@ def test_a_sub_instance_of_any_size_keeps_the_kind_of_space(space):
 
 def test_counts_shrink_in_proportion_and_keep_every_value_they_can():
     assert Subsets(100, 25).resized(12) == Subsets(12, 3)
-    assert Subsets(1000, 2).resized(12) == Subsets(12, 1)
+    assert Subsets(1000, 2).resized(12) == Subsets(12, 2)
+    assert Product([Subsets(6, 2)] * 100).resized(12) == Product([Subsets(6, 2)] * 2)
+    assert sorted(Integers(1500, [2, 3, 7] * 500).resized(6).sizes) == [2, 2, 3, 3, 7, 7]
     assert Arrangements([50, 0, 1, 25]).resized(7) == Arrangements([4, 0, 1, 2])
     assert Product([Permutations(40), Integers(40, 3)], [1, 2]).resized(8) == Product(
         [Permutations(4), Integers(4, 3)], [1, 2]
     )
 
 
+@pytest.mark.parametrize("space", [Integers(300, [2, 3] * 150), Product([Subsets(4, 2)] * 75)], ids=["mixed", "many"])
+def test_a_sub_instance_of_many_factors_stays_connected(space):
+    ring = [qc.Table.on([i - 1, i], np.ones(space.sizes[i - 1 : i + 1])) for i in range(1, space.n)]
+    small = sub_instance(qc.Problem(space, qc.Objective("min", [qc.Term(ring)])), 8, np.random.default_rng(0))
+    assert small.space.size == space.resized(8).size
+    assert len(small.objective.terms[0].tables) >= 5
+
+
+def test_a_budget_on_a_sparse_subset_stays_about_as_tight():
+    rng = np.random.default_rng(0)
+    over = qc.Exceeds(qc.Tally([qc.Table.each(rng.integers(10, 100, 400), [0, 1])]), 240)
+    whole = qc.Problem(Subsets(400, 4), qc.Objective("min", [qc.Term([qc.Table.constant(1)], [over])]))
+    shares = [
+        evaluate(each.objective.terms, each.space.sample(2000, 1)).mean()
+        for each in (whole, sub_instance(whole, 18, rng))
+    ]
+    assert 0.2 < shares[0] == pytest.approx(shares[1], abs=0.1)
+
+
 def test_each_factor_keeps_values_of_its_own():
-    table = qc.Table(np.arange(12)[:, None], np.ones(12), 10.0 ** np.arange(6))
-    problem = qc.Problem(Product([Permutations(6)] * 2), qc.Objective("min", [qc.Term([table])]))
-    small = sub_instance(problem, 6, np.random.default_rng(0))
+    table = qc.Table(np.arange(16)[:, None], np.ones(16), 10.0 ** np.arange(8))
+    problem = qc.Problem(Product([Permutations(8)] * 2), qc.Objective("min", [qc.Term([table])]))
+    small = sub_instance(problem, 8, np.random.default_rng(0))
     first, second = small.objective.terms[0].tables
     assert set(first.values) != set(second.values)
     assert set(evaluate(small.objective.terms, small.space.sample(9, 0))) == {first.values.sum() + second.values.sum()}
