@@ -5,6 +5,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from qwoa_backends.circuit.compiled import CompiledCircuit
 
+# In solutions × swaps: a fraction of a second, and about ten.
+_QUICK_WORK, _SLOW_WORK = 3 * 10**7, 10**9
+# States this far apart may overlap by no more than a half.
+_USELESS_BOUND = 1.0
+
 
 def circuit_facts(circuit: "CompiledCircuit") -> dict[str, Any]:
     errors = circuit.expected_errors
@@ -26,23 +31,29 @@ def circuit_facts(circuit: "CompiledCircuit") -> dict[str, Any]:
 
 
 def mixer_facts(circuit: "CompiledCircuit", thorough: bool = False) -> dict[str, Any]:
-    """Where the mixer swaps, how far the state is from the exact walk's: a bound, and the distance if it is cheap."""
+    """How far the state may be from the exact one, through rounded data or a mixer that swaps.
+
+    The Trotter distance is measured if that is quick, or takes seconds and is `thorough` or has no useful bound.
+    """
     from qwoa_compile.gates.plan import lower
 
     program, options = circuit.require_program("describe"), circuit.options
-    if not program.space.mixes_by_swaps:
+    if not (program.space.mixes_by_swaps or options.rounding):
         return {}
+    lowered = lower(program, options)
+    facts: dict[str, Any] = {"rounding_error": lowered.rounding_error} if lowered.rounding_error else {}
+    if not program.space.mixes_by_swaps:
+        return facts
     from qwoa_compile.simulation.trotter import trotter_distance
 
-    return {
-        "mixer": options.mixer,
-        "mixer_error_bound": lower(program, options).mixer.error_bound([t for _, t in program.layers()]),
-        "trotter_distance": trotter_distance(program, options, 10**9 if thorough else 3 * 10**7),
-    }
+    bound = lowered.mixer.error_bound([t for _, t in program.layers()])
+    distance = trotter_distance(program, options, _SLOW_WORK if thorough or bound >= _USELESS_BOUND else _QUICK_WORK)
+    return facts | {"mixer": options.mixer, "mixer_error_bound": bound, "trotter_distance": distance}
 
 
 def labelled(facts: dict[str, Any]) -> dict[str, Any]:
     """JSON keys as labels for people."""
+    facts = {"rounding_error_bound" if key == "rounding_error" else key: value for key, value in facts.items()}
     if times := facts.get("gate_times"):
         facts = facts | {"gate_times": _in_words(**times)}
     elif facts.get("gate_errors") is not None:

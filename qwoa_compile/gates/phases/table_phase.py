@@ -13,6 +13,7 @@ from qwoa_compile.gates.elements.counts import Counts, staggered
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.ops import Op, place
 from qwoa_compile.gates.elements.parities import Parities, Polynomial, in_rounds
+from qwoa_compile.gates.phases.clauses import Clauses
 from qwoa_compile.gates.phases.dense_tables import DenseTable
 from qwoa_compile.gates.phases.expansion import coefficients, expand_tables, local_parities
 from qwoa_compile.ir.spaces import Multiset, Space
@@ -20,19 +21,22 @@ from qwoa_compile.ir.tables import Table
 
 # Past this many terms, listing a sparse table's parities would make counting slow.
 _MAX_SPARSE_TERMS = 200_000
+_MAX_GROUPED_TERMS = 50_000
 
 
 @dataclass(frozen=True)
 class TablePhase(Block):
     """exp(−i a Σ tables) on all the registers, for the step's one parameter a.
 
-    Tables of bits, and others with few nonzero parities, are applied parity by parity. The rest are `DenseTable`s,
-    one for each set of variables, whose counts do not depend on the values.
+    Tables of bits, and others with few nonzero parities, are applied parity by parity, or as `Clauses`. The rest
+    are `DenseTable`s, one for each set of variables, whose counts do not depend on the values.
     """
 
     space: Space
     encoding: Encoding
     tables: tuple[Table, ...]
+    shallow: bool = False
+    """Whether to keep the depth of high-order terms low, rather than their CX."""
 
     @property
     def width(self) -> int:
@@ -85,10 +89,14 @@ class TablePhase(Block):
         return tuple(table for table in self._varying if self._is_dense(table))
 
     @cached_property
-    def _sparse(self) -> Parities:
+    def _sparse(self) -> Block:
         dense = set(self._dense)
         tables = [table for table in self._varying if table not in dense]
-        return Parities.of(expand_tables(tables, self.encoding, self.encoding.register))
+        walked = Parities.of(expand_tables(tables, self.encoding, self.encoding.register))
+        if len(walked.terms) > _MAX_GROUPED_TERMS or all(len(parity) <= 2 for parity, _ in walked.terms):
+            return walked
+        options: list[Block] = [Clauses(walked), walked]
+        return min(options, key=lambda each: each.counts().two_qubit_depth if self.shallow else each.counts().two_qubit)
 
     @cached_property
     def _supports(self) -> list[tuple[int, ...]]:

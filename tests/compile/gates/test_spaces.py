@@ -12,6 +12,7 @@ import qwoa_compile as qc
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.ops import expand
 from qwoa_compile.gates.mixers.plan import mixer_plan
+from qwoa_compile.gates.phases.table_phase import TablePhase
 from qwoa_compile.gates.plan import lower
 from qwoa_compile.gates.preparation.plan import preparation
 from tests import instances
@@ -171,3 +172,26 @@ def test_rows_of_values_are_encoded_and_decoded():
     assert encoding.decode_solutions(bits, 4).tolist() == [[1, 4, 0, 2], [0, 0, 0, -1]]
     with pytest.raises(qc.InputError, match="differ in k"):
         encoding.encode(rows)
+
+
+def random_clauses(n, count, length):
+    rng = np.random.default_rng(n)
+    unsatisfied = (np.eye(2**length)[rng.integers(2**length)].reshape((2,) * length) for _ in range(count))
+    tables = [qc.Table.on(rng.choice(n, length, replace=False), values) for values in unsatisfied]
+    return qc.Problem(qc.Integers(n, 2), qc.Objective("min", [qc.Term(tables)]))
+
+
+@both_encodings
+@pytest.mark.parametrize(("n", "count", "length"), [(6, 30, 3), (30, 60, 3), (20, 12, 5)])
+def test_a_clause_takes_at_most_one_gray_code(encoding, n, count, length):
+    problem = random_clauses(n, count, length)
+    assert_phase(problem, encoding)
+    counts = lower(instances.program(problem, sigma=1), qc.CircuitOptions(encoding=encoding)).phase_counts
+    assert counts.two_qubit <= count * (2**length - 2)
+
+
+def test_shallow_clauses_run_side_by_side():
+    problem = random_clauses(60, 250, 3)
+    block = TablePhase(problem.space, Encoding("binary", 2), problem.objective.terms[0].tables, shallow=True)
+    assert_counted(block.counts(), block.ops())
+    assert block.counts().two_qubit_depth < block.counts().two_qubit / 7
