@@ -50,7 +50,7 @@ class CircuitOptions:
         optimizer: Whose passes optimise the circuit: "qwoa" or "pytket".
         ancillas: The most ancillas to use. The compiler takes the best construction for the goal within them, and
             within the target. With None the phase takes those of its narrowest construction, except that the goal
-            "t" takes up to 1,000 for a circuit already too wide for a state vector.
+            "t" takes up to 1,024 for a circuit already too wide for a state vector.
         rounding: The distance from the exact final state that rounding the objective's data may add, where that
             gives a cheaper circuit. By default it is 0, or `epsilon` if that is given and the mixer is not "lcu".
         gate_times: How long a one-qubit and a two-qubit gate take, in seconds, in place of the target's own or assumed

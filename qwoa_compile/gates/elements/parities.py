@@ -98,6 +98,10 @@ class Parities(Block):
     def width(self) -> int:
         return 1 + max((parity[-1] for parity, _ in self.terms), default=-1)
 
+    @property
+    def qubits(self) -> Sequence[int]:
+        return sorted({qubit for parity, _ in self.terms for qubit in parity})
+
     @cached_property
     def _plan(self) -> tuple[list[Parity], list[list[Parity]]]:
         """The terms applied directly, and the walks."""

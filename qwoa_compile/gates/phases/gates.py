@@ -9,6 +9,7 @@ from qwoa_compile.gates.elements.block import Step
 from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.gate import SpaceGate
 from qwoa_compile.gates.phases.plan import PhasePlan, phase_plan
+from qwoa_compile.ir.checks import real_number
 from qwoa_compile.ir.objective import Objective, Term
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.ir.schedule import Angle
@@ -27,16 +28,25 @@ class PhaseShift(SpaceGate):
         angle: a, in radians for each unit of f. It may be a sympy expression.
         encoding: "binary", least significant qubit first, or "one-hot", value 0 first.
         optimize: What the compiler keeps low, as in `CircuitOptions`.
+        ancillas: The most ancillas to spend on a better circuit for that goal, as in `CircuitOptions`. If the
+            narrowest circuit needs more, it is taken all the same.
+        rounding: The distance by which rounding f may move a whole program's final state.
+        total_angle: Σ|a| over that program's layers. The phase's function is within rounding / total_angle of f, up to
+            a constant, and is exact if either is 0.
 
     References:
         Tables become rotations of parities: Welch, Greenbaum, Mostame and Aspuru-Guzik, arXiv 1306.3991.
         Tallies are added in phases, after Draper, arXiv quant-ph/0008033.
+        Toffoli adders, Hamming-weight phasing and phase gradients: Gidney, arXiv 1709.06648.
     """
 
     terms: Sequence[Term]
     angle: Angle
     _: KW_ONLY
     optimize: Goal = "balanced"
+    ancillas: int | None = None
+    rounding: float = 0.0
+    total_angle: float = 0.0
 
     stage = "phase"
     _symbol = "U_Q"
@@ -48,12 +58,13 @@ class PhaseShift(SpaceGate):
         if terms is None or not all(isinstance(term, Term) and not term.weights for term in terms):
             raise InputError("`terms` must be Terms with no named weights. Give program.phase_terms, or the like.")
         object.__setattr__(self, "terms", terms)
+        object.__setattr__(self, "total_angle", abs(real_number("`total_angle`", self.total_angle)))
         if "blocks" not in vars(self._plan):  # A plan already at work has been checked, and checking reads every table.
             Problem(self.space, Objective("min", terms))
 
     @cached_property
     def _plan(self) -> PhasePlan:
-        return phase_plan(self.space, self._encoding, tuple(self.terms))
+        return phase_plan(self.space, self._encoding, tuple(self.terms), self._options, self.total_angle)
 
     def counts(self) -> Counts:
         return self._plan.counts

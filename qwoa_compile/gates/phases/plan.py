@@ -1,4 +1,4 @@
-"""exp(−i a f) for a whole objective f, as blocks."""
+"""exp(−i a f) for a whole objective f, as blocks: the best for a goal within a budget of ancillas."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,58 +6,78 @@ from functools import cached_property
 from weakref import WeakValueDictionary
 
 from qwoa_compile.gates.elements.block import Block, Claim, Step
-from qwoa_compile.gates.elements.counts import Counts, total
+from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.phases.table_phase import TablePhase
-from qwoa_compile.gates.phases.tally_phase import TallyPhase
-from qwoa_compile.gates.phases.tally_terms import split_terms
+from qwoa_compile.gates.phases.choices import Choices
+from qwoa_compile.gates.phases.frontier import Circuit, within
 from qwoa_compile.ir.objective import Term
 from qwoa_compile.ir.schedule import Angle
 from qwoa_compile.ir.spaces import Space
-from qwoa_compile.options import CircuitOptions, Goal
+from qwoa_compile.options import CircuitOptions
+
+_STATE_VECTOR_QUBITS = 32
+_FAULT_TOLERANT_ANCILLAS = 1024
+"""Enough to count 511 equal angles at a time, which is within a twentieth of the least T gates."""
 
 
 @dataclass(frozen=True)
 class PhasePlan:
-    """One block for the plain tables, and one for each group of terms that share tallies. All start at qubit 0."""
+    """The blocks that `ancillas` allows, as in `CircuitOptions`. All start at qubit 0."""
 
-    space: Space
-    encoding: Encoding
-    terms: tuple[Term, ...]
-    optimize: Goal = "balanced"
-    ancillas: int | None = None
-    tolerance: float = 0.0
-    """How far from f the function in the phase may be."""
+    choices: Choices
+    ancillas: int | None
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.choices.terms
+
+    @property
+    def _registers(self) -> int:
+        return self.choices.encoding.qubits(self.choices.space.n)
+
+    @cached_property
+    def _circuit(self) -> Circuit:
+        if self.ancillas is not None:
+            return within(self.choices.frontier, self._registers + self.ancillas)
+        narrowest = self.choices.narrowest
+        if self.choices.goal != "t":
+            return narrowest
+        spare = _FAULT_TOLERANT_ANCILLAS if narrowest.width > _STATE_VECTOR_QUBITS else 0
+        return within(self.choices.frontier, max(narrowest.width, self._registers + spare))
+
+    @cached_property
+    def blocks(self) -> tuple[Block, ...]:
+        return self._circuit.blocks
+
+    @property
+    def width(self) -> int:
+        return max(self._registers, self._circuit.width)
+
+    @property
+    def counts(self) -> Counts:
+        return self._circuit.counts
+
+    @property
+    def constructions(self) -> tuple[str, ...]:
+        """What the blocks use beyond the narrowest constructions."""
+        return self._circuit.constructions
 
     @property
     def rounding(self) -> float:
         """A bound on how far from f, up to a constant, the function in the phase is."""
-        return 0.0
+        return self._circuit.rounding
 
     def budgets(self) -> list[int]:
         """The numbers of ancillas, ascending from the least, at each of which the phase gets better for its goal."""
-        return [self.width - self.encoding.qubits(self.space.n)]
-
-    @cached_property
-    def blocks(self) -> tuple[Block, ...]:
-        plain, groups = split_terms(self.terms)
-        tables = [TablePhase(self.space, self.encoding, plain)] if plain else []
-        return (*tables, *(TallyPhase(self.space.n, self.encoding, group) for group in groups))
-
-    @cached_property
-    def width(self) -> int:
-        return max([self.encoding.qubits(self.space.n), *(block.width for block in self.blocks)])
-
-    @cached_property
-    def counts(self) -> Counts:
-        return total(block.counts() for block in self.blocks)
+        return [max(0, circuit.width - self._registers) for circuit in self.choices.frontier]
 
     def steps(self, layer: int, angle: Angle) -> Iterator[Step]:
         for block in self.blocks:
             yield Step("phase", layer, block, tuple(range(block.width)), Claim("phase"), (angle,))
 
 
-_in_use: WeakValueDictionary[tuple[object, ...], PhasePlan] = WeakValueDictionary()
+_choices: WeakValueDictionary[tuple[object, ...], Choices] = WeakValueDictionary()
+_plans: WeakValueDictionary[tuple[Choices, int | None], PhasePlan] = WeakValueDictionary()
 
 
 def phase_plan(
@@ -67,11 +87,12 @@ def phase_plan(
     options: CircuitOptions | None = None,
     total_angle: float = 0.0,
 ) -> PhasePlan:
-    """Planning is slow and does not depend on the angle, so the gates of all layers share one plan.
+    """Planning is slow and does not depend on the angle, so all layers share one plan, and all budgets its work.
 
     `total_angle` is Σ|a| over the layers, or 0 if it is unknown. An error δ in f moves the state by at most δ·Σ|a|.
     """
     options = options or CircuitOptions()
     tolerance = options.rounding / total_angle if options.rounding and total_angle else 0.0
-    key = (space, encoding, terms, options.optimize, options.ancillas, tolerance)
-    return _in_use.setdefault(key, PhasePlan(*key))
+    key = (space, encoding, terms, "gates" if options.optimize == "balanced" else options.optimize, tolerance)
+    choices = _choices.setdefault(key, Choices(*key))
+    return _plans.setdefault((choices, options.ancillas), PhasePlan(choices, options.ancillas))

@@ -3,53 +3,71 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
-from qwoa_compile.gates.arithmetic.pieces import Adder, Comparator, ProductPhase, Selectors, TernaryZeros
+from qwoa_compile.gates.arithmetic.adders import Adder, FourierAdder, TreeAdder
+from qwoa_compile.gates.arithmetic.comparators import Comparator, TreeComparator
+from qwoa_compile.gates.arithmetic.piece import Piece, Undo, in_parallel, in_sequence
+from qwoa_compile.gates.arithmetic.products import ParallelProductPhase, ProductPhase
+from qwoa_compile.gates.arithmetic.selectors import Selectors, TernaryZeros
+from qwoa_compile.gates.arithmetic.whole_numbers import whole_multiples
 from qwoa_compile.gates.elements.block import Block
-from qwoa_compile.gates.elements.counts import Counts, total
+from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.encoding import Encoding
-from qwoa_compile.gates.elements.ops import Op, inverse
-from qwoa_compile.gates.elements.parities import Parities, Polynomial, add_to, bit_value, gray, multiply, set_bits
-from qwoa_compile.gates.phases.expansion import expand_tables, walsh_basis
+from qwoa_compile.gates.elements.ops import Op
+from qwoa_compile.gates.elements.parities import Parities, Polynomial, add_to, bit_value, multiply
+from qwoa_compile.gates.elements.series import Series
+from qwoa_compile.gates.phases.registers import Register, quadratic_form
+from qwoa_compile.gates.phases.squares import Squares
+from qwoa_compile.gates.phases.table_series import register_starts, table_series
 from qwoa_compile.gates.phases.tally_terms import constant_value
 from qwoa_compile.ir.objective import Term
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Factor, Lookup, Tally, in_dependency_order
 
-
-class Piece(Protocol):
-    def ops(self) -> list[Op]: ...
-
-    def counts(self) -> Counts: ...
+_MAX_SUM = 2.0**50
+"""Whole numbers up to here, with their halves and quarters, are exact in floating point."""
+_MAX_TREE_TERMS = 20_000
+"""A tree on more terms would take hundreds of thousands of ancillas."""
 
 
 @dataclass(frozen=True)
-class Undo:
-    piece: Piece
+class Style:
+    """Which arithmetic a tally phase is built from. The default takes the fewest qubits.
 
-    def ops(self) -> list[Op]:
-        return inverse(self.piece.ops())
+    Attributes:
+        adder: What adds up the tallies.
+        summer: What adds up a long sum of whole multiples, so that a function of tallies multiplies only its bits.
+            With None it multiplies every term.
+        spread: Whether every piece has ancillas of its own, to run side by side. Comparators are then trees.
+        lanes: How many walkers share a product.
+    """
 
-    def counts(self) -> Counts:
-        return self.piece.counts()
+    adder: type[Adder] = FourierAdder
+    summer: type[Adder] | None = None
+    spread: bool = False
+    lanes: int = 1
 
 
 @dataclass(frozen=True)
 class TallyPhase(Block):
-    """exp(−i a Σ terms) on `n` registers and the ancillas after them, for the step's one parameter a."""
+    """exp(−i a (Σ terms + Σ squares)) on `n` registers and the ancillas after them, for the step's one parameter a."""
 
     n: int
     encoding: Encoding
     terms: tuple[Term, ...]
+    squares: tuple[Squares, ...] = ()
+    style: Style = Style()
+    expanded: dict[Any, Series] = field(default_factory=dict, compare=False, repr=False)
+    """The tables read so far, which the same terms in another style can share."""
 
     @cached_property
     def _planner(self) -> "_Planner":
-        return _Planner(self.n, self.encoding, self.terms)
+        return _Planner(self)
 
     @property
     def pieces(self) -> Sequence[Piece]:
@@ -63,20 +81,25 @@ class TallyPhase(Block):
         return [op for piece in self.pieces for op in piece.ops()]
 
     def counts(self) -> Counts:
-        return total(piece.counts() for piece in self.pieces)
+        return self._counts
+
+    @cached_property
+    def _counts(self) -> Counts:
+        return in_parallel(self.pieces) if self.style.spread else in_sequence(self.pieces)
 
 
 class _Planner:
     """Lists the pieces. Ancillas are a stack, so whatever is uncomputed frees its qubits for the next piece."""
 
-    def __init__(self, n: int, encoding: Encoding, terms: Sequence[Term]) -> None:
-        self.encoding = encoding
+    def __init__(self, phase: TallyPhase) -> None:
+        self.encoding, self.style, self.expanded = phase.encoding, phase.style, phase.expanded
+        self.starts = register_starts(phase.encoding, phase.n)
         self.pieces: list[Piece] = []
-        self.top = self.width = encoding.qubits(n)
-        self.registers: dict[Tally, tuple[range, int]] = {}
-        """Each tally's qubits, and the offset added to it."""
+        self.top = self.width = phase.encoding.qubits(phase.n)
+        self.registers: dict[Tally, Register] = {}
         self.flags: dict[Exceeds, int] = {}
 
+        terms: list[Term | Squares] = [*phase.terms, *phase.squares]
         factors = [factor for term in terms for factor in term.factors]
         tallies = in_dependency_order(factor.tally for factor in factors)
         nested = [flag for tally in tallies for _, flag in tally.indicators if constant_value(flag) is None]
@@ -101,7 +124,7 @@ class _Planner:
         start, top, flags, mark = len(self.pieces), self.top, dict(self.flags), _Mark(self.pieces)
         yield mark
         self.pieces += [Undo(piece) for piece in reversed(self.pieces[start : mark.end])]
-        self.top, self.flags = top, flags
+        self.top, self.flags = self.top if self.style.spread else top, flags
 
     def _take(self, count: int) -> range:
         self.top += count
@@ -120,14 +143,25 @@ class _Planner:
         else:
             offset = -low
         bits = self._take((high + offset).bit_length())
-        self.registers[tally] = bits, offset
+        self.registers[tally] = Register(bits, offset)
         with self._computing() as selected:
             value = self._read(tally.tables)
             selected()
-            add_to(value, {(): offset})
-            for weight, flag in tally.indicators:
-                add_to(value, self._indicator(flag), weight)
-            self.pieces.append(Adder(value, bits))
+            if tally.indicators:
+                polynomial = value.polynomial()
+                for weight, flag in tally.indicators:
+                    add_to(polynomial, self._indicator(flag), weight)
+                value = Series.of(polynomial)
+            # The selectors' qubits lie below any scratch that the adder leaves in use.
+            held = self._add(self.style.adder, replace(value, constant=value.constant + offset), bits)
+        self.top = max(self.top, held)
+
+    def _add(self, kind: type[Adder], value: Series, bits: range) -> int:
+        """Lists an adder, and gives the end of the scratch qubits that it leaves in use, or 0."""
+        adder = kind(value, bits, self.top)
+        self.pieces.append(adder)
+        self._take(adder.ancillas)
+        return self.top if isinstance(adder, TreeAdder) else 0
 
     def _compare(self, flag: Exceeds) -> None:
         if flag not in self.flags:
@@ -138,10 +172,10 @@ class _Planner:
 
     def _comparator(self, flag: Exceeds) -> Comparator:
         bits, offset = self.registers[flag.tally]
-        return Comparator(bits, flag.threshold + 1 + offset, self.top)
+        return (TreeComparator if self.style.spread else Comparator)(bits, flag.threshold + 1 + offset, self.top)
 
-    def _by_missing_flags(self, terms: Sequence[Term]) -> dict[tuple[Exceeds, ...], list[Term]]:
-        groups: dict[tuple[Exceeds, ...], list[Term]] = defaultdict(list)
+    def _by_missing_flags(self, terms: Sequence[Term | Squares]) -> dict[tuple[Exceeds, ...], list[Term | Squares]]:
+        groups: dict[tuple[Exceeds, ...], list[Term | Squares]] = defaultdict(list)
         for term in terms:
             flags = [Exceeds(f.tally, f.threshold) for f in term.factors if not isinstance(f, Lookup)]
             flags = [flag for flag in flags if constant_value(flag) is None]
@@ -151,18 +185,75 @@ class _Planner:
             groups[tuple(flag for flag in flags if flag not in self.flags)].append(term)
         return groups
 
-    def _apply(self, terms: Sequence[Term]) -> None:
+    def _apply(self, terms: Sequence[Term | Squares]) -> None:
         on_tallies: Polynomial = {}
         for term in terms:
-            outer = reduce(multiply, map(self._factor, term.factors))
+            outer = reduce(multiply, map(self._factor, term.factors)) if term.factors else {(): 1.0}
+            if isinstance(term, Squares):
+                self._squares(outer, term)
+                continue
             with self._computing() as selected:
                 inner = self._read(term.tables)
                 selected()
-                if any(inner):
-                    self.pieces.append(ProductPhase(outer, inner, self._take(1)[0]))
+                if not len(inner):
+                    add_to(on_tallies, outer, inner.constant)
+                elif self.style.summer and (whole := whole_multiples(inner.coefficients)):
+                    self._product(
+                        outer, Series(inner.supports, 1.0 * whole.counts, inner.constant / whole.unit), whole.unit
+                    )
                 else:
-                    add_to(on_tallies, outer, inner.get((), 0.0))
+                    self._product(outer, inner)
         self.pieces.append(Parities.of(on_tallies))
+
+    def _squares(self, outer: Polynomial, squares: Squares) -> None:
+        """Tallies that multiply each other are held together. To be summed into one register, they all are."""
+        form = np.array(squares.form)
+        whole = whole_multiples(form) if self.style.summer else None
+        for group in [list(range(len(form)))] if whole else squares.groups():
+            with self._computing() as added:
+                tallies = [squares.tallies[place] for place in group]
+                # A factor may already hold one of these tallies, on qubits that `outer` is using.
+                registers, self.registers = self.registers, {}
+                for tally in dict.fromkeys(tallies):
+                    self._add_up(tally, ())
+                held, self.registers = [self.registers[tally] for tally in tallies], registers
+                added()
+                if whole:
+                    self._product(outer, quadratic_form(held, 4.0 * whole.counts), whole.unit / 8)
+                else:
+                    self._product(outer, quadratic_form(held, form[np.ix_(group, group)] / 2))
+
+    def _product(self, outer: Polynomial, inner: Series, unit: float | None = None) -> None:
+        """outer · inner, or outer · unit · inner for an `inner` whose coefficients are whole."""
+        with self._computing() as summed:
+            if unit is not None:
+                inner = self._summed(inner)
+                inner = Series(inner.supports, unit * inner.coefficients, unit * inner.constant)
+            summed()
+            if not any(outer) or not len(inner):
+                self.pieces.append(Parities.of(multiply(outer, inner.polynomial())))
+            elif self.style.lanes == 1:
+                self.pieces.append(ProductPhase(outer, inner, self._take(1)[0]))
+            else:
+                product = ParallelProductPhase(outer, inner, self.style.lanes, self.top)
+                self._take(product.ancillas)
+                self.pieces.append(product)
+
+    def _summed(self, inner: Series) -> Series:
+        """The same function on a register that holds its sum, if that has fewer terms and can be exact."""
+        reach, summer = float(np.abs(inner.coefficients).sum()), self.style.summer
+        width = int(reach).bit_length()
+        if (
+            not summer
+            or reach >= _MAX_SUM
+            or len(inner) <= width
+            or (summer is TreeAdder and len(inner) > _MAX_TREE_TERMS)
+        ):
+            return inner
+        # Each Z is ±1, so (Σ c Z + Σ |c|)/2 is a whole number from 0 to Σ |c|.
+        bits = self._take(width)
+        self._add(summer, Series(inner.supports, inner.coefficients / 2, reach / 2), bits)
+        return Series(np.array(bits)[:, None], -(2.0 ** np.arange(width)), inner.constant - reach + 2**width - 1)
 
     def _indicator(self, flag: Exceeds) -> Polynomial:
         value = constant_value(flag)
@@ -171,24 +262,19 @@ class _Planner:
     def _factor(self, factor: Factor) -> Polynomial:
         if isinstance(factor, Exceeds):
             return self._indicator(factor)
-        bits, offset = self.registers[factor.tally]
+        register = self.registers[factor.tally]
         if isinstance(factor, Lookup):
-            codes = tuple(range(len(factor.values)))
-            found = walsh_basis(tuple(map(gray, codes)), codes)[1] @ factor.values
-            return {tuple(bits[bit] for bit in set_bits(gray(code))): float(found[code]) for code in codes}
-        amount: Polynomial = {(): -offset - factor.threshold}
-        for place, bit in enumerate(bits):
-            add_to(amount, bit_value(bit, 2**place))
-        return multiply(amount, self._indicator(Exceeds(factor.tally, factor.threshold)))
+            return register.lookup(factor.values)
+        return multiply(register.value(less=factor.threshold), self._indicator(Exceeds(factor.tally, factor.threshold)))
 
-    def _read(self, tables: Sequence[Table]) -> Polynomial:
+    def _read(self, tables: Sequence[Table]) -> Series:
         """The sum of `tables`. Binary registers that are only asked about one value first put the answer on a qubit."""
         encoding, sizes = self.encoding, {size for table in tables for size in table.values.shape}
         k = max(sizes, default=1)
         value = None if encoding.one_hot or k <= 2 or len(sizes) > 1 else _only_value_asked(tables, k)
         if value is None or (k == 3 and value):
-            return expand_tables(tables, encoding, encoding.register)
-        variables = sorted({variable for table in tables for variable in table.variables.ravel().tolist()})
+            return self._series(tables, encoding, self.starts)
+        variables = np.unique(np.concatenate([table.variables.ravel() for table in tables])).tolist()
         registers = [encoding.register(variable) for variable in variables]
         if k == 3:
             flags: Sequence[int] = [high for _, high in registers]
@@ -197,9 +283,16 @@ class _Planner:
             flags = self._take(len(variables))
             self.pieces.append(Selectors(registers, value, flags, self._take(len(registers[0]) - 2)))
         answers = [(value + 1) % k, value]
-        on_flags = (Table(t.variables, t.weights, t.values[np.ix_(*[answers] * t.arity)]) for t in tables)
-        qubits = {variable: (flag,) for variable, flag in zip(variables, flags, strict=True)}
-        return expand_tables(on_flags, Encoding("binary", 2), qubits.__getitem__)
+        on_flags = [Table(t.variables, t.weights, t.values[np.ix_(*[answers] * t.arity)]) for t in tables]
+        starts = self.starts.copy()
+        starts[variables] = flags
+        return self._series(on_flags, Encoding("binary", 2), starts)
+
+    def _series(self, tables: Sequence[Table], encoding: Encoding, starts: np.ndarray) -> Series:
+        key = tuple(tables), encoding, starts.tobytes()
+        if key not in self.expanded:
+            self.expanded[key] = table_series(tables, encoding, starts)
+        return self.expanded[key]
 
 
 class _Mark:

@@ -30,7 +30,7 @@ def flagged_independent_set(case: Case, one_hot: bool) -> Cost:
     if case.equals(m, 0):
         return Cost(plain)
     each_bit = CLIFFORD * 2 + ROTATION * (m + v + 1) + CX * (2 * (m + v))
-    adder = each_bit * w_m + (CX + ROTATION) * (w_m * (w_m - 1) / 2) + CX * (2 * largest(0, w_m - 2))
+    adder = each_bit * w_m + (CX + ROTATION) * (w_m * (w_m - 1) / 2) + CX * largest(0, w_m - 2)
     return Cost(plain + adder * 2 + ROTATION, w_m)
 
 
@@ -126,7 +126,8 @@ def _adders(sums: Any, bits: Any, carries: Any) -> Counts:
     """That many weighted `sums` of n qubits, into `bits` in all. The i-th also takes in one bit of each earlier one.
 
     Each bit is two H gates around a rotation for the constant, and a CX and a rotation for each of the n qubits.
-    `carries` counts the same pair of gates for lower bits. A chain of CX links the inputs, and is undone afterwards.
+    `carries` counts the same pair of gates for lower bits. A chain of CX links the inputs and is undone afterwards,
+    and each bit but the last takes one CX to leave it.
     """
-    links = sums * (n - 2) + sums * (sums - 1) / 2 + bits if sums != 1 else n - 2 + bits
-    return (CLIFFORD * 2 + ROTATION * (n + 1) + CX * n) * bits + (CX + ROTATION) * carries + CX * (2 * links)
+    links = sums * (2 * n + sums - 4) + bits
+    return (CLIFFORD * 2 + ROTATION * (n + 1) + CX * n) * bits + (CX + ROTATION) * carries + CX * links

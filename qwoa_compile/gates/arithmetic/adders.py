@@ -1,0 +1,294 @@
+"""Three ways to write an integer-valued sum of parities into clean qubits, least significant first."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts
+from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
+from qwoa_compile.gates.elements.parities import difference, in_gray_order, set_bits, walk_length
+from qwoa_compile.gates.elements.series import NO_QUBIT, Series, fan_out_depth
+
+FULL_ADDER = (CX * 5 + RCCX).with_depth(12, 8)
+HALF_ADDER = CX + RCCX
+
+
+@dataclass(frozen=True)
+class Adder:
+    """Writes the integer `value` into the clean `bits`. A subclass's scratch qubits start at `first`."""
+
+    value: Series
+    bits: Sequence[int]
+    first: int
+
+    @property
+    def ancillas(self) -> int:
+        return 0
+
+    @property
+    def qubits(self) -> Sequence[int]:
+        return [*self.value.qubits, *self.bits, *range(self.first, self.first + self.ancillas)]
+
+    def ops(self) -> list[Op]:
+        raise NotImplementedError
+
+    def counts(self) -> Counts:
+        raise NotImplementedError
+
+
+class FourierAdder(Adder):
+    """No carry qubits and few CX, for bits × terms rotations.
+
+    Once the lower bits are subtracted, bit j is rx(π · value / 2^j) on |0⟩: one small rotation a term. Qubits are
+    chained, each XORed with its neighbour, so that stepping from one to another takes one CX. A half turn more leaves
+    each new bit chained already. Bits read the inputs first and the lower bits last, so each can follow one step
+    behind the last. This is addition in phases (Draper, arXiv quant-ph/0008033), transformed a bit at a time.
+    """
+
+    @property
+    def _is_linear(self) -> bool:
+        return bool(len(self.value)) and self.value.supports.shape[1] == 1
+
+    def ops(self) -> list[Op]:
+        value = self.value.polynomial()
+        terms = in_gray_order(parity for parity in value if parity)
+        chain = [(q, value[q,]) for (q,) in reversed(terms)] if self._is_linear else []
+        tour = [] if self._is_linear else [(), *terms, ()]
+        links = [cx(a, b) for (a, _), (b, _) in pairwise(chain)][::-1]
+        ops, unchaining = list(links), []
+        for place, bit in enumerate(self.bits):
+
+            def turn(coefficient: float, bit: int = bit, unit: int = 2**place) -> Op:
+                return rotation("rz", bit, math.pi * math.remainder(coefficient / unit, 2))
+
+            steps, constant = list(chain), self.value.constant - (2**place - 1) / 2
+            if chain and bit != self.bits[-1]:
+                # Adding 2^j times the chain's last bit, which is (1 − Z)/2, XORs it into this one.
+                last, coefficient = chain[-1]
+                steps[-1], constant = (last, coefficient - 2**place / 2), constant + 2**place / 2
+                unchaining.append(cx(last, bit))
+            ops += [gate("h", bit), turn(constant)]
+            for held, wanted in pairwise(tour):
+                ops += [cx(q, bit) for q in difference(held, wanted)] + ([turn(value[wanted])] if wanted else [])
+            for q, coefficient in steps:
+                ops += [cx(q, bit), turn(coefficient)]
+            ops.append(gate("h", bit))  # The last XOR is left in place: between the H gates it is only a sign.
+            chain.append((bit, 2**place / 2))
+        return ops + inverse(links) + unchaining
+
+    def counts(self) -> Counts:
+        bits, terms = len(self.bits), len(self.value)
+        if self._is_linear:
+            visit, links = terms, 2 * (terms - 1) + bits - 1
+        else:
+            visit, links = walk_length([(), *in_gray_order(self.value.parities()), ()]), max(0, bits - 2)
+        each = CLIFFORD * 2 + ROTATION * (1 + terms) + CX * visit
+        counts = each * bits + (CX + ROTATION) * math.comb(bits, 2) + CX * links
+        if not self._is_linear:
+            return counts
+        # The last bit starts `bits` steps late, and takes terms + bits steps.
+        steps = terms + 2 * (bits - 1)
+        return counts.with_depth(links + 2 * steps + bits + 2, links + steps, steps + 1)
+
+
+class _Weights(NamedTuple):
+    """2^shift · value = constant + Σ weights[t] · (term t's parity, as 0 or 1), in whole numbers."""
+
+    shift: int
+    constant: int
+    weights: np.ndarray
+
+
+def _whole_weights(value: Series) -> _Weights:
+    """Z is 1 − 2·parity. A product of bits has halves or quarters on its parities, which cancel only in the sum."""
+    weights, shift = -2 * value.coefficients, 0
+    while (np.ldexp(weights, shift) % 1).any():
+        shift += 1
+    whole = np.ldexp(weights, shift).astype(np.int64)
+    return _Weights(shift, (round(value.constant * 2 ** (shift + 1)) - int(whole.sum())) // 2, whole)
+
+
+def ripple_carries(addend: Sequence[int], target: Sequence[int], carries: Sequence[int]) -> tuple[list[Op], list[Op]]:
+    """The gates that put the carry out of each bit into `carries`, and those that clear them and leave the sum.
+
+    One AND a carry (Gidney, arXiv 1709.06648). A bit with no carry out is left to the caller.
+    """
+    up: list[Op] = []
+    down: list[Op] = []
+    for place, (a, t, out) in enumerate(zip(addend, target, carries, strict=False)):
+        both = [rccx(a, t, out)]
+        if place:
+            carry = carries[place - 1]
+            up += [cx(carry, a), cx(carry, t), *both, cx(carry, out)]
+            down = [cx(carry, out), *inverse(both), cx(carry, a), cx(a, t), *down]
+        else:
+            up, down = both, [*inverse(both), cx(a, t)]
+    return up, down
+
+
+def ripple_counts(carries: int) -> Counts:
+    """Of both lists of `ripple_carries`, for one carry or more."""
+    return (RCCX * 2 + CX * 6) * carries + CX * -5
+
+
+class RippleAdder(Adder):
+    """No rotations, and about two scratch qubits a bit: each term's weight is written out and added in turn."""
+
+    @cached_property
+    def _whole(self) -> _Weights:
+        shift, constant, weights = _whole_weights(self.value)
+        modulus = 2 ** (shift + len(self.bits))
+        return _Weights(shift, constant % modulus, weights % modulus)
+
+    @property
+    def _width(self) -> int:
+        return self._whole.shift + len(self.bits)
+
+    @property
+    def ancillas(self) -> int:
+        return self._whole.shift + 2 * self._width - 1
+
+    def ops(self) -> list[Op]:
+        shift, constant, weights = self._whole
+        scratch = range(self.first, self.first + self.ancillas)
+        total, addend = [*scratch[:shift], *self.bits], scratch[shift : shift + self._width]
+        ops = [gate("x", total[place]) for place in set_bits(constant)]
+        for parity, weight in zip(self.value.parities(), weights.tolist(), strict=True):
+            if not weight:
+                continue
+            low, *others = set_bits(weight)
+            write = [cx(q, addend[low]) for q in parity] + [cx(addend[low], addend[place]) for place in others]
+            carries = scratch[shift + self._width + low :]
+            up, down = ripple_carries(addend[low:], total[low:], carries)
+            top = [cx(q, total[-1]) for q in (addend[-1], *carries[-1:])]
+            ops += write + up + top + down + inverse(write)
+        return ops
+
+    def counts(self) -> Counts:
+        _, constant, weights = self._whole
+        lengths, weights = self.value.lengths[weights != 0], weights[weights != 0]
+        carries = self._width - 1 - _ones((weights & -weights) - 1)
+        writes, rippling = int((lengths + _ones(weights) - 1).sum()), int(np.count_nonzero(carries))
+        adding = (RCCX * 2 + CX * 6) * int(carries.sum()) + CX * (len(weights) - 4 * rippling)
+        return CLIFFORD * constant.bit_count() + CX * (2 * writes) + adding
+
+
+def _ones(numbers: np.ndarray) -> np.ndarray:
+    """The set bits of each number."""
+    return np.unpackbits(numbers.astype(np.uint64).view(np.uint8)).reshape(-1, 64).sum(axis=1, dtype=np.int64)
+
+
+def add_column(column: Sequence[int], clean: Iterator[int]) -> tuple[list[Op], int, list[int]]:
+    """Adds up qubits of equal weight: the gates, the qubit left with the sum's low bit, and the carries.
+
+    Each full adder turns three bits into one and a carry, for one AND, so there are half as many carries as bits.
+    """
+    waiting, carries = deque(column), []
+    ops: list[Op] = []
+    while len(waiting) > 1:
+        a, b = waiting.popleft(), waiting.popleft()
+        carries.append(carry := next(clean))
+        if waiting:
+            c = waiting.popleft()
+            # The majority is a ⊕ (a ⊕ b)(a ⊕ c).
+            ops += [cx(a, b), cx(a, c), rccx(b, c, carry), cx(a, carry), cx(b, c), cx(c, a)]
+        else:
+            ops += [rccx(a, b, carry), cx(b, a)]
+        waiting.append(a)
+    return ops, waiting[0], carries
+
+
+def column_counts(height: int) -> Counts:
+    """Of `add_column`. A round of adders leaves a third of the bits."""
+    rounds, left = 0, height
+    while left > 2:
+        rounds, left = rounds + 1, left - left // 3 * 2
+    return FULL_ADDER.in_rounds((height - 1) // 2, rounds) + HALF_ADDER * (1 - height % 2)
+
+
+def copy_parities(supports: np.ndarray, negated: np.ndarray, targets: Sequence[int]) -> list[Op]:
+    """XORs each row's parity, or its negation, into a qubit of its own."""
+    ops = [gate("x", targets[row]) for row in np.flatnonzero(negated)]
+    for controls in supports.T.tolist():
+        ops += [cx(q, target) for q, target in zip(controls, targets, strict=False) if q != NO_QUBIT]
+    return ops
+
+
+def copy_counts(supports: np.ndarray, negated: np.ndarray) -> Counts:
+    """Of `copy_parities`."""
+    flips = CLIFFORD.in_rounds(int(np.count_nonzero(negated)), int(negated.any()))
+    return flips + CX.in_rounds(int(np.count_nonzero(supports != NO_QUBIT)), fan_out_depth(supports.T))
+
+
+class _Digits(NamedTuple):
+    """The bits to add up, lowest column first: each is a parity or its negation. An empty parity is 0."""
+
+    supports: np.ndarray
+    negated: np.ndarray
+    heights: list[int]
+    """How many each column has."""
+
+
+class TreeAdder(Adder):
+    """The fewest ANDs, in logarithmic depth: one AND and two scratch qubits for each nonzero digit of each weight.
+
+    Every digit is copied to a qubit, and full adders reduce each column to one bit (Gidney, arXiv 1709.06648). The
+    scratch qubits stay in use until the adder is undone.
+    """
+
+    @cached_property
+    def _digits(self) -> _Digits:
+        shift, constant, weights = _whole_weights(self.value)
+        columns = []
+        for place in range(shift + len(self.bits)):
+            # Digits of ±1 that are never adjacent: a third of the places, against half in binary.
+            digits = np.where(weights % 2, 2 - weights % 4, 0)
+            weights = (weights - digits) // 2
+            terms = np.flatnonzero(digits)
+            columns.append((self.value.supports[terms], digits[terms] < 0))
+            constant -= int(np.count_nonzero(digits < 0)) << place  # −p is (not p) − 1.
+        one = np.full((1, self.value.supports.shape[1]), NO_QUBIT)
+        for place, (supports, negated) in enumerate(columns):
+            if constant >> place & 1:
+                columns[place] = np.concatenate([supports, one]), np.append(negated, True)
+        rows, signs = zip(*columns, strict=True)
+        return _Digits(np.concatenate(rows), np.concatenate(signs), list(map(len, rows)))
+
+    @cached_property
+    def _heights(self) -> list[int]:
+        """Of each column, with the carries from the one below."""
+        heights = [0]
+        for own in self._digits.heights:
+            heights.append(own + heights[-1] // 2)
+        return heights[1:]
+
+    @property
+    def ancillas(self) -> int:
+        return sum(self._heights)
+
+    def ops(self) -> list[Op]:
+        supports, negated, heights = self._digits
+        copies, clean = iter(range(self.first, self.first + len(supports))), count(self.first + len(supports))
+        ops = copy_parities(supports, negated, range(self.first, self.first + len(supports)))
+        carries: list[int] = []
+        for place, height in enumerate(heights, len(self.bits) - len(heights)):
+            column = [next(copies) for _ in range(height)] + carries
+            if place == len(self.bits) - 1:
+                ops += [cx(q, self.bits[-1]) for q in column]
+            elif column:
+                gates, low, carries = add_column(column, clean)
+                ops += gates + ([cx(low, self.bits[place])] if place >= 0 else [])
+        return ops
+
+    def counts(self) -> Counts:
+        counts = copy_counts(self._digits.supports, self._digits.negated) + CX * self._heights[-1]
+        for place, height in enumerate(self._heights[:-1], len(self.bits) - len(self._heights)):
+            if height:
+                counts += column_counts(height) + CX * (place >= 0)
+        return counts

@@ -1,0 +1,55 @@
+"""XORing many sums of some qubits into others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qwoa_compile.gates.elements.counts import CX, Counts
+from qwoa_compile.gates.elements.ops import Op, cx
+from qwoa_compile.gates.elements.parities import gray
+
+
+@dataclass(frozen=True, eq=False)
+class LinearMap:
+    """targets[t] ^= the XOR of the sources s with matrix[s, t] set.
+
+    Sources are taken g at a time. A Gray code passes through all 2^g − 1 XORs of a group in place, in 2^g − 2 CX, and
+    each target takes the one it needs as it goes by. With many targets this divides the CX by about g/2.
+    """
+
+    matrix: np.ndarray
+
+    def _masks(self, size: int) -> np.ndarray:
+        """For each group of `size` sources (a row) and each target, which of the group it takes."""
+        padded = np.pad(self.matrix, ((0, -len(self.matrix) % size), (0, 0)))
+        return np.einsum("gst,s->gt", padded.reshape(-1, size, self.matrix.shape[1]), 1 << np.arange(size))
+
+    @cached_property
+    def _best(self) -> tuple[int, int]:
+        """The fewest CX, and the size of group that gives them."""
+        found = []
+        for size in range(1, min(len(self.matrix), self.matrix.shape[1].bit_length()) + 1):
+            whole, rest = divmod(len(self.matrix), size)
+            walking = whole * (2**size - 2) + max(0, 2**rest - 2)
+            found.append((walking + int(np.count_nonzero(self._masks(size))), size))
+        return min(found)
+
+    def ops(self, sources: Sequence[int], targets: Sequence[int]) -> list[Op]:
+        size, ops = self._best[1], []
+        for number, masks in enumerate(self._masks(size).tolist()):
+            group, takers = sources[number * size : (number + 1) * size], dict[int, list[int]]()
+            for target, mask in zip(targets, masks, strict=True):
+                takers.setdefault(mask, []).append(target)
+            for top, walker in enumerate(group):
+                for step in range(2**top):
+                    ops += [cx(walker, target) for target in takers.get(2**top | gray(step), ())]
+                    if top:
+                        ops.append(cx(group[(gray(step) ^ gray((step + 1) % 2**top)).bit_length() - 1], walker))
+        return ops
+
+    def counts(self) -> Counts:
+        gates, size = self._best
+        # With groups of one, gates fill a grid of sources and targets, and a path through it goes down or across.
+        return CX.in_rounds(gates, min(gates, sum(self.matrix.shape) - 1) if size == 1 else gates)

@@ -1,0 +1,50 @@
+"""Putting on a qubit whether a binary register holds a given value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qwoa_compile.gates.elements import gadgets
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, Counts
+from qwoa_compile.gates.elements.ops import Op, cx, gate
+
+
+@dataclass(frozen=True)
+class Selectors:
+    """Sets flags[i] to whether the binary registers[i] holds `value`."""
+
+    registers: Sequence[Sequence[int]]
+    value: int
+    flags: Sequence[int]
+    scratch: Sequence[int]
+
+    @property
+    def qubits(self) -> Sequence[int]:
+        return [*(qubit for register in self.registers for qubit in register), *self.flags, *self.scratch]
+
+    def ops(self) -> list[Op]:
+        ops = []
+        for register, flag in zip(self.registers, self.flags, strict=True):
+            zeros = [q for bit, q in enumerate(register) if not self.value >> bit & 1]
+            ops += gadgets.and_into(register, flag, self.scratch, zeros)
+        return ops
+
+    def counts(self) -> Counts:
+        each = gadgets.and_counts(len(self.registers[0]))
+        return each.in_rounds(len(self.flags), len(self.flags) if self.scratch else 1)
+
+
+@dataclass(frozen=True)
+class TernaryZeros:
+    """Turns qubit 1 of each three-valued binary register into whether it holds 0. Other values have a qubit each."""
+
+    registers: Sequence[Sequence[int]]
+
+    @property
+    def qubits(self) -> Sequence[int]:
+        return [qubit for register in self.registers for qubit in register]
+
+    def ops(self) -> list[Op]:
+        return [op for low, high in self.registers for op in (cx(low, high), gate("x", high))]
+
+    def counts(self) -> Counts:
+        return (CX + CLIFFORD).in_rounds(len(self.registers))

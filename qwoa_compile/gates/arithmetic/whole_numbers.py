@@ -1,0 +1,62 @@
+"""Recognising data that is whole in some unit: integers, short decimals and their multiples."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+PRECISION = 1e-12
+"""Numbers closer than this share of the largest differ only by floating-point error."""
+_MAX_MULTIPLE = 2**36
+"""Well below 1 / PRECISION, past which any numbers would look whole."""
+_MAX_DENOMINATOR = 2**20
+_SAMPLE = 64
+
+
+class Multiples(NamedTuple):
+    """unit · counts."""
+
+    unit: float
+    counts: np.ndarray
+
+
+def whole_multiples(values: np.ndarray) -> Multiples | None:
+    """`values` as whole multiples of the largest unit that allows it, or None if it would be too fine."""
+    largest = float(np.abs(values).max(initial=0))
+    if not largest:
+        return Multiples(1.0, np.zeros(values.shape, dtype=np.int64))
+    for unit in _units(values, largest):
+        if not _misfits(values, unit, largest).size:
+            counts = np.rint(values / unit).astype(np.int64)
+            counts //= np.gcd.reduce(counts, axis=None)
+            return Multiples(largest / float(np.abs(counts).max()), counts)
+    return None
+
+
+def _units(values: np.ndarray, largest: float) -> Iterator[float]:
+    """The units to try. The finest decimal unit in range stands for all coarser ones."""
+    yield _common_fraction(values, largest)
+    for parts in (8, 1):  # Eighths, as the way from bits to parities halves coefficients.
+        yield 10.0 ** math.ceil(math.log10(largest * parts / _MAX_MULTIPLE)) / parts
+
+
+def _misfits(values: np.ndarray, unit: float, largest: float) -> np.ndarray:
+    """Some of the values that are no multiple of `unit`, if any is not."""
+    flat = values.ravel()
+    for part in (flat[:: max(1, len(flat) // _SAMPLE)], flat):
+        if (found := part[np.abs(part - np.rint(part / unit) * unit) > PRECISION * largest]).size:
+            break
+    return found
+
+
+def _common_fraction(values: np.ndarray, largest: float) -> float:
+    """The largest value over the common denominator of the others' ratios to it, as far as that is small."""
+    denominator = 1
+    while (misfits := _misfits(values, largest / denominator, largest)).size:
+        ratio = Fraction(float(misfits[0]) / largest).limit_denominator(_MAX_DENOMINATOR)
+        if not denominator < (common := math.lcm(denominator, ratio.denominator)) <= _MAX_DENOMINATOR:
+            break
+        denominator = common
+    return largest / denominator

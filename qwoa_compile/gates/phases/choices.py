@@ -1,0 +1,246 @@
+"""Every construction that suits an objective's structure, counted so that a budget can choose among them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from qwoa_compile.gates.arithmetic.adders import Adder, FourierAdder, RippleAdder, TreeAdder
+from qwoa_compile.gates.arithmetic.equal_angles import EqualAngles, batchings, in_binary_digits
+from qwoa_compile.gates.arithmetic.piece import TemporaryAnds
+from qwoa_compile.gates.arithmetic.products import ParallelProductPhase, ProductPhase
+from qwoa_compile.gates.elements.block import Block
+from qwoa_compile.gates.elements.counts import Counts
+from qwoa_compile.gates.elements.encoding import Encoding
+from qwoa_compile.gates.elements.ops import Op
+from qwoa_compile.gates.elements.series import Series
+from qwoa_compile.gates.phases.frontier import Circuit, Frontier, best_of, in_turn
+from qwoa_compile.gates.phases.in_one_hot import InOneHot
+from qwoa_compile.gates.phases.matrix_product import MatrixProductPhase, whole_matrices
+from qwoa_compile.gates.phases.squares import Rewritten, Squares, as_squares
+from qwoa_compile.gates.phases.table_phase import TablePhase
+from qwoa_compile.gates.phases.table_series import register_starts, table_series
+from qwoa_compile.gates.phases.tally_phase import Style, TallyPhase
+from qwoa_compile.gates.phases.tally_terms import split_terms
+from qwoa_compile.gates.phases.transposed import TransposedPhase
+from qwoa_compile.ir.objective import Term
+from qwoa_compile.ir.spaces import Multiset, Space
+from qwoa_compile.ir.tables import Table
+from qwoa_compile.options import Goal
+
+_MAX_SERIES_TERMS = 2_000_000
+"""Past this many, sorting a table's terms by angle would make counting slow."""
+_MAX_LANES = 1024
+_GATES_FOR_DEPTH = 2
+"""A shallower circuit may take this many times the gates of the narrowest."""
+
+
+@dataclass(frozen=True)
+class EqualAnglePhase(Block):
+    """A sum of tables by Hamming-weight phasing."""
+
+    piece: EqualAngles
+
+    @property
+    def width(self) -> int:
+        return self.piece.first + self.piece.ancillas
+
+    def ops(self) -> list[Op]:
+        return self.piece.ops()
+
+    def counts(self) -> Counts:
+        return self.piece.counts()
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """The circuits for Σ `terms`, whose function may be up to `tolerance` from that sum."""
+
+    space: Space
+    encoding: Encoding
+    terms: tuple[Term, ...]
+    goal: Goal
+    tolerance: float
+    _expanded: dict[Any, Series] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def narrowest(self) -> Circuit:
+        """One block for the plain tables, and one for each group of terms that share tallies."""
+        plain, groups = self._split
+        return Circuit.joined(
+            [self._narrow_tables(plain), *(self._tally_circuit(group, (), Style()) for group in groups)]
+        )
+
+    @cached_property
+    def frontier(self) -> Frontier:
+        plain, groups = self._split
+        share = self.tolerance / max(1, bool(plain) + len(groups))
+        found = self._in_turn([self._tables(plain, share), self._groups(groups, share)])
+        return self._best([self.narrowest, *found, *self._in_one_hot()], self.narrowest)
+
+    @cached_property
+    def _split(self) -> tuple[tuple[Table, ...], list[tuple[Term, ...]]]:
+        return split_terms(self.terms)
+
+    @property
+    def _first_ancilla(self) -> int:
+        return self.encoding.qubits(self.space.n)
+
+    def _circuit(self, block: Block, *constructions: str, rounding: float = 0.0) -> Circuit:
+        circuit = Circuit.of(block, *constructions, rounding=rounding)
+        if self.goal == "t" and circuit.counts.toffoli:
+            return Circuit.of(TemporaryAnds(block), *constructions, rounding=rounding)
+        return circuit
+
+    def _best(self, circuits: Iterable[Circuit], narrowest: Circuit) -> Frontier:
+        if self.goal == "depth":
+            most = narrowest.counts * _GATES_FOR_DEPTH
+            circuits = [c for c in circuits if c.counts.two_qubit <= most.two_qubit and c.counts.gates <= most.gates]
+        return best_of(circuits, self.goal)
+
+    def _in_turn(self, parts: Sequence[Frontier]) -> Frontier:
+        return in_turn(parts, self.goal)
+
+    def _in_one_hot(self) -> Iterator[Circuit]:
+        if self.encoding.one_hot or self.encoding.k <= 2:
+            return
+        one_hot = replace(self, encoding=replace(self.encoding, name="one-hot"), _expanded={})
+        for inner in one_hot.frontier:
+            if inner.blocks:
+                block = InOneHot(self.space.n, one_hot.encoding, inner.blocks)
+                names = ("one-hot registers", *inner.constructions)
+                yield Circuit((block,), block.width, inner.counts + block.conversions(), names, inner.rounding)
+
+    # Plain tables.
+
+    def _narrow_tables(self, tables: tuple[Table, ...]) -> Circuit:
+        if not tables:
+            return Circuit()
+        circuits = [Circuit.of(TablePhase(self.space, self.encoding, tables))]
+        if self._permutations == [range(self.space.n)]:
+            transposed = TransposedPhase(self.space, self.encoding, tables)
+            if transposed.has_fewer_pairs:
+                circuit = Circuit.of(transposed, "inverse permutation")
+                # This one is taken with no budget, so it must not raise either count.
+                ours, theirs = circuit.counts, circuits[0].counts
+                circuits += [circuit] * (ours.two_qubit <= theirs.two_qubit and ours.rotations <= theirs.rotations)
+        return min(circuits, key=lambda circuit: circuit.cost(self.goal))
+
+    def _term_by_term(self, tables: tuple[Table, ...]) -> Frontier:
+        """The narrowest circuit first."""
+        circuits = [self._narrow_tables(tables)]
+        size = sum(len(table.weights) * table.values.size for table in tables)
+        if self.goal == "t" and 0 < size <= _MAX_SERIES_TERMS:
+            series = table_series(tables, self.encoding, register_starts(self.encoding, self.space.n))
+            for form in filter(None, (series, in_binary_digits(series))):
+                most = int(np.unique(np.abs(form.coefficients).astype(np.float32), return_counts=True)[1].max())
+                for batching in batchings(most):
+                    piece = EqualAngles(form, batching, self._first_ancilla)
+                    circuits.append(self._circuit(EqualAnglePhase(piece), *_phasing(piece)))
+        return best_of(circuits, self.goal)
+
+    def _tables(self, tables: tuple[Table, ...], tolerance: float) -> Frontier:
+        direct = self._term_by_term(tables)
+        squares = [c for version in as_squares([Term(tables)], tolerance) for c in self._rewritten(version)]
+        if self.goal == "gates" and self.encoding.k <= 2:
+            # The optimiser halves the CX of dense terms on bits, and would do little for the adders.
+            squares = [c for c in squares if 2 * c.counts.two_qubit < direct[0].counts.two_qubit]
+        return self._best([*direct, *squares, *self._matrix_products(tables, tolerance)], direct[0])
+
+    @cached_property
+    def _permutations(self) -> list[range]:
+        """The variables of each factor of the space whose registers form a permutation matrix."""
+        factors = self.space.factors if self.encoding.one_hot else ()
+        return [f.variables for f in factors if isinstance(f, Multiset) and set(f.counts) == {1} and f.k > 2]
+
+    def _matrix_products(self, tables: tuple[Table, ...], tolerance: float) -> Frontier:
+        suited = [
+            (table, variables)
+            for table, variables in product(tables, self._permutations)
+            if table.arity == 2
+            and len(table.weights) >= len(variables) - 1
+            and variables.start <= table.variables.min() <= table.variables.max() < variables.stop
+        ]
+        parts, rest = [], list(tables)
+        for table, variables in suited:
+            if found := self._matrix_product(table, variables, tolerance / len(suited)):
+                parts.append(found)
+                rest.remove(table)
+        return self._in_turn([*parts, self._term_by_term(tuple(rest))]) if parts else []
+
+    def _matrix_product(self, table: Table, variables: range, tolerance: float) -> Frontier:
+        start, n = self.encoding.qubits(variables.start), len(variables)
+        forms = [
+            MatrixProductPhase(m, start, self._first_ancilla, 1) for m in whole_matrices(table, variables, tolerance)
+        ]
+
+        def circuit(block: MatrixProductPhase) -> Circuit:
+            names = _phasing(block.counted(block.lanes))
+            return self._circuit(block, "matrix product", *names, rounding=block.matrices.error)
+
+        # The forms differ in their bits and in which matrix is read by rows. Only the best at either end goes on.
+        ends = [[circuit(replace(form, lanes=lanes)) for form in forms] for lanes in (1, n) if forms]
+        best = {min(range(len(forms)), key=lambda place: end[place].cost(self.goal)) for end in ends}
+        circuits = [each for end in ends for each in end]
+        for place, lanes in product(sorted(best), {-(-n // chunks) for chunks in (3, *_doubling(n))}):
+            block = replace(forms[place], lanes=lanes)
+            options = batchings(lanes * min(block.bits)) if self.goal == "t" else []
+            circuits += [circuit(replace(block, batching=batching)) for batching in (None, *options)]
+        return best_of(circuits, self.goal)
+
+    # Terms on tallies.
+
+    def _tally_circuit(self, terms: tuple[Term, ...], squares: tuple[Squares, ...], style: Style) -> Circuit:
+        block = TallyPhase(self.space.n, self.encoding, terms, squares, style, self._expanded)
+        kinds = {type(piece) for piece in block.pieces}
+        used = {
+            "squares of tallies": bool(squares),
+            "Toffoli adders": bool(kinds & {RippleAdder, TreeAdder}),
+            "side by side": style.spread or ParallelProductPhase in kinds,
+        }
+        return self._circuit(block, *(name for name in used if used[name]))
+
+    def _styled(self, terms: tuple[Term, ...], squares: tuple[Squares, ...] = ()) -> list[Circuit]:
+        """The terms in every style that might serve the goal, the narrowest first."""
+        pieces = TallyPhase(self.space.n, self.encoding, terms, squares, Style(), self._expanded).pieces
+        longest = max((len(piece.inner) for piece in pieces if isinstance(piece, ProductPhase)), default=0)
+        toffoli: list[type[Adder]] = [RippleAdder, TreeAdder] if self.goal == "t" else [TreeAdder]
+        styles = [Style(*pair) for pair in product([FourierAdder, *toffoli], [None, *toffoli] if longest else [None])]
+        if self.goal == "depth":
+            shares = _doubling(min(longest + 1, _MAX_LANES))
+            wide = (replace(style, spread=True, lanes=lanes) for style, lanes in product(styles, shares))
+            styles += [*(Style(lanes=lanes) for lanes in shares[1:]), *wide]
+        return [self._tally_circuit(terms, squares, style) for style in styles]
+
+    def _rewritten(self, version: Rewritten) -> Frontier:
+        on_tallies = tuple(term for term in version.terms if term.factors)
+        plain = tuple(table for term in version.terms if not term.factors for table in term.tables)
+        parts = [self._term_by_term(plain)]
+        if on_tallies or version.squares:
+            parts.append(best_of(self._styled(on_tallies, version.squares), self.goal))
+        return [replace(circuit, rounding=version.error) for circuit in self._in_turn(parts)]
+
+    def _group(self, terms: tuple[Term, ...], tolerance: float) -> Frontier:
+        versions = as_squares(terms, tolerance)
+        direct = self._styled(terms)
+        return self._best([*direct, *(c for version in versions for c in self._rewritten(version))], direct[0])
+
+    def _groups(self, groups: Sequence[tuple[Term, ...]], tolerance: float) -> Frontier:
+        """Groups take turns with their ancillas. For depth, several at a time make one block, side by side."""
+        circuits = []
+        for size in _doubling(len(groups)) if self.goal == "depth" else [1]:
+            waves = [groups[at : at + size] for at in range(0, len(groups), size)]
+            circuits += self._in_turn([self._group(sum(wave, ()), tolerance * len(wave)) for wave in waves])
+        return best_of(circuits, self.goal)
+
+
+def _doubling(last: int) -> list[int]:
+    """1, 2, 4 and so on, ending with `last`."""
+    return [2**power for power in range(max(0, last - 1).bit_length())] + [max(1, last)]
+
+
+def _phasing(piece: EqualAngles | None) -> list[str]:
+    return [] if piece is None else ["Hamming-weight phasing", *["phase gradient"] * piece.uses_gradient]
