@@ -75,11 +75,12 @@ def test_large_preparations_are_counted_without_listing(counts, encoding):
         assert len(set(step.qubits)) == step.block.width
 
 
-@pytest.mark.parametrize(("n", "w"), [(4, 2), (8, 4), (14, 4), (24, 12), (100, 50)])
-def test_dicke_states_cost_less_than_the_unary_recursion(n, w):
-    found = preparation(qc.Subsets(n, w), Encoding("binary", 2))
-    assert found.ancillas == 0
-    assert found.counts().two_qubit < 5 * w * (n - w) - 2 * n
+@pytest.mark.parametrize(
+    ("counts", "cx", "ancillas"), [([10, 4], 148, 0), ([12, 12], 466, 0), ([2, 1, 1], 28, 2), ([4, 4, 4], 396, 6)]
+)
+def test_preparations_cost_what_the_manual_says(counts, cx, ancillas):
+    found = preparation(qc.Arrangements(counts), Encoding("binary", len(counts)))
+    assert (found.counts().two_qubit, found.ancillas) == (cx, ancillas)
 
 
 @both_encodings
