@@ -26,7 +26,9 @@ def _file(*flags: str, help: str) -> typer.models.OptionInfo:
 class ProblemFlags:
     problem: Annotated[str | None, _problem(help=f"One of {', '.join(PROBLEMS)}.")] = None
     sense: Annotated[Sense | None, _problem(help="Minimise or maximise, in place of the file's sense.")] = None
-    k: Annotated[int | None, _problem("-k", help="Values a variable, such as the number of clusters.")] = None
+    k: Annotated[
+        int | None, _problem("-k", help="Values a variable, or the number of clusters, colours, groups or vehicles.")
+    ] = None
     align_cluster_means: Annotated[
         bool, _problem("--align-cluster-means", help="k-means: give every cluster count the same mean in the phase.")
     ] = False
@@ -35,6 +37,15 @@ class ProblemFlags:
         bool | None, _problem("--directed/--no-directed", help="Tours: whether a road given one way is one-way.")
     ] = None
     zero_is_absent: Annotated[bool, _problem("--zero-is-absent", help="Tours: a distance of 0 is no road.")] = False
+    fix_first_city: Annotated[
+        bool | None, _problem("--fix-first-city", help="Tours: start at the first city, for n times fewer solutions.")
+    ] = None
+    structure: Annotated[
+        bool | None,
+        _problem(
+            "--structure/--no-structure", help="Models: keep constraints in the space (default), or as penalties."
+        ),
+    ] = None
     format: Annotated[str | None, _file(help=f"One of {', '.join(FORMATS)} (default: detected).")] = None
     instance: Annotated[int | None, _file(help="Which instance of several, from 1.")] = None
     sheet: Annotated[str | None, _file(help="Which sheet of a workbook, by name or from 1.")] = None

@@ -22,7 +22,7 @@ def command(
     if name is None and output is None:
         _list(paths, as_json)
         return
-    path = paths.get((name or "").lower().removesuffix(".json"))
+    path = paths.get((name or "").lower().removesuffix(".json").removesuffix(".lp"))
     if path is None:
         raise InputError(f"Name one of the examples: {', '.join(paths)}.")
     if output is None:

@@ -1,7 +1,9 @@
 """`qwoa inspect`: what was read from a file."""
 
 import re
-from typing import Annotated
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 import typer
 
@@ -12,13 +14,18 @@ from qwoa_cli.problem_flags import ProblemFlags
 from qwoa_compile.errors import InputError
 
 _NAMES_SHOWN = 12
+_FATES_SHOWN = 40
 
 
 def command(
     file: File,
     flags: ProblemFlags,
     evaluate: Annotated[
-        str | None, typer.Option(metavar="2,0,1", help="A solution to score: each variable's value, from 0.")
+        str | None,
+        typer.Option(
+            metavar="2,0,1",
+            help="A solution to score: each variable's value from 0, or as x=2,y=0. A model takes its own values.",
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -34,17 +41,45 @@ def command(
     if as_json:
         print_json(facts)
         return
-    notes = facts.pop("notes")
-    for key in ("names", "value_names"):
-        if len(facts[key] or ()) > _NAMES_SHOWN:
-            facts[key] = [*facts[key][:_NAMES_SHOWN], "…"]
-    facts["penalty"] = [f"{name} {value:g}" for name, value in facts["penalty"].items()]
+    print_facts(_as_text(facts))
+
+
+def _as_text(facts: dict[str, Any]) -> dict[str, Any]:
+    notes, fates = facts.pop("notes"), defaultdict(list)
+    for constraint in facts.pop("model_constraints", ()):
+        fates[constraint["became"]].append(constraint["name"])
+    # The line `solution` already says these.
+    facts = {key: value for key, value in facts.items() if key not in ("values", "routes")}
+    if "model_variables" in facts:
+        facts["names"] = facts.pop("model_variables")
+    if facts["score_penalty"] == facts["penalty"]:
+        del facts["score_penalty"]
+    if len(facts["factors"]) == 1 and "[" not in facts["factors"][0] and facts["space"] != "subsets":
+        del facts["factors"]  # The space, n and k say it all.
+    for key in {"penalty", "score_penalty", "fixed"} & facts.keys():
+        facts[key] = [f"{name} {value:g}" for name, value in facts[key].items()]
+    for key in {"names", "value_names", "fixed", "slacks"} & facts.keys():
+        facts[key] = facts[key] and _first_of(facts[key])
+    became = [f"{', '.join(_first_of(names))}: {fate}" for fate, names in fates.items()]
     shown = {key.replace("_", " "): value for key, value in facts.items() if value != []}
-    print_facts(shown | {f"note {place}": text for place, text in enumerate(notes, 1)})
+    shown |= {f"rows {place}": text for place, text in enumerate(_first_of(became, _FATES_SHOWN), 1)}
+    return shown | {f"note {place}": text for place, text in enumerate(notes, 1)}
 
 
-def _solution(text: str) -> list[int]:
+def _first_of(items: Sequence[str], most: int = _NAMES_SHOWN) -> list[str]:
+    return list(items) if len(items) <= most else [*items[:most], "…"]
+
+
+def _solution(text: str) -> list[float] | dict[str, str]:
+    if "=" in text:
+        # A name may hold commas and spaces, as in x[a,b], but a value holds no comma.
+        pairs = re.findall(r"[,\s]*([^=]+?)\s*=\s*([^,=]*?)\s*(?=,|\s[^,=]*=|$)", text)
+        if len(dict(pairs)) == text.count("="):
+            return dict(pairs)
     values = re.split(r"[,\s]+", text.strip("[]() ,\n"))
-    if not all(re.fullmatch(r"-?[0-9]{1,9}", value) for value in values):
-        raise InputError(f"--evaluate is {text!r:.40}. Give whole numbers separated by commas, such as 2,0,1.")
-    return list(map(int, values))
+    if not all(re.fullmatch(r"-?[0-9]{1,18}(\.[0-9]*)?(e[-+]?[0-9]{1,2})?", value) for value in values):
+        raise InputError(
+            f"--evaluate is {text!r:.40}. Give whole numbers separated by commas, such as 2,0,1, or each name once "
+            "with its value, such as x=2,y=0."
+        )
+    return [int(value) if value.lstrip("-").isdecimal() else float(value) for value in values]

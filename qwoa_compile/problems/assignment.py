@@ -18,7 +18,6 @@ from qwoa_compile.problems.inputs.fields import Fields, Keys, names_in
 from qwoa_compile.problems.inputs.matrices import Matrix, matrix_of, mirrored, with_zeros_for_blanks
 from qwoa_compile.problems.inputs.reading import Reading
 from qwoa_compile.problems.kind import ProblemKind
-from qwoa_compile.problems.tours import travelling_salesman as travelling_salesman
 
 
 def quadratic_assignment(

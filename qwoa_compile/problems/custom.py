@@ -1,5 +1,6 @@
 """Users' own problems: any tables, and linear constraints without slack variables."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,22 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.ir.objective import Constraint, Objective, Sense, Term, Weight
+from qwoa_compile.ir.objective import Sense, Term
 from qwoa_compile.ir.program import About, Problem
-from qwoa_compile.ir.spaces import Integers, Permutations, Space
+from qwoa_compile.ir.spaces import Space
 from qwoa_compile.ir.tables import Table
-from qwoa_compile.ir.tallies import Exceeds, Excess, Tally
-from qwoa_compile.limits import MAX_ARITY, MAX_TALLY_BITS, check_limit
-from qwoa_compile.problems.inputs.arrays import Unit, names_of, numbers
+from qwoa_compile.limits import MAX_ARITY, check_limit
+from qwoa_compile.problems.constraints.penalties import Condition, penalised, with_weights
+from qwoa_compile.problems.custom_spaces import space_of
+from qwoa_compile.problems.inputs.arrays import names_of, numbers
 from qwoa_compile.problems.inputs.fields import (
-    COMMON_KEYS,
     PENALTY_KEY,
     Fields,
     Keys,
     fields_of,
     listed,
     names_in,
-    word,
 )
 from qwoa_compile.problems.inputs.labels import Labels, by_label, counting, labels_of
 from qwoa_compile.problems.inputs.reading import Reading
@@ -62,11 +62,13 @@ class LinearConstraint:
 
 
 def custom(
-    n: int,
-    k: int | None = None,
+    n: int | None = None,
+    k: int | Sequence[int] | None = None,
     terms: Terms = (),
     *,
-    space: Literal["integers", "permutations"] = "integers",
+    space: str | Space | Sequence[Space | dict[str, Any]] | None = None,
+    choose: int | None = None,
+    counts: Sequence[int] | None = None,
     sense: Sense = "min",
     constraints: Sequence[LinearConstraint] = (),
     penalty: Sequence[float] | None = None,
@@ -76,45 +78,35 @@ def custom(
     """Optimise a sum of tables: f(x) = Σ values[x_i, x_j, …] over the terms ((i, j, …), values).
 
     Args:
-        n: The number of variables.
-        k: The number of values that each takes, from 0. Permutations need none.
-        terms: Pairs (variables, values), where `values` has one axis of k entries for each of the variables. A dict or
-            a pandas object is matched to `value_names` by label.
-        space: "integers", or "permutations" for variables that take each value from 0 to n − 1 once.
+        n: The number of variables. A list of `k`, `counts` or a product gives it too.
+        k: The number of values that each takes, from 0, or a list with one for each variable. Only integers need it.
+        terms: Pairs (variables, values), where `values` has an axis for each of the variables, with an entry for each
+            of its values. A dict or a pandas object is matched to `value_names` by label.
+        space: "integers" (the default); "permutations", which take each value from 0 to n − 1 once; "subsets";
+            "arrangements"; or any `Space`. A list is a product, with its variables numbered in order. Each factor is a
+            `Space` or a dict of `space`, `n`, `k`, `choose` and `counts`, in which `time_scale` scales its walk.
+        choose: For subsets, how many of the n bits are 1.
+        counts: For arrangements, how often each value appears.
         sense: "min" or "max".
         constraints: What makes a solution valid. They add no slack variables.
         penalty: A broken constraint costs penalty[0] × the amount it is broken by, plus penalty[1]. By default both
-            follow the largest change that one variable can make to the objective.
+            follow the most that one variable can gain, except that the score's penalty[1] is more than the objective's
+            whole range, so that the best score is a valid solution's.
         names: The variables' names.
         value_names: The values' names.
 
     Returns:
-        The problem. `about.notes` says if a constraint had to be rounded.
+        The problem. `about.notes` says if the phase rounds a constraint.
     """
-    if space not in ("integers", "permutations"):
-        raise InputError(f"The space is {space!r}. Use integers or permutations.")
-    if k is None and space == "integers":
-        raise InputError("`k` is missing. Say how many values a variable takes.")
-    solutions = Permutations(n) if space == "permutations" else Integers(n, n if k is None else k)
-    if k is not None and k != solutions.k:
-        raise InputError(f"Permutations of {n} take {n} values, not {k}. Leave `k` out.")
+    solutions = space_of({"space": space, "n": n, "k": k, "choose": choose, "counts": counts})
     variable_labels, value_labels = names_of(names), names_of(value_names)
     tables = _tables(solutions, terms, "terms", value_labels)
-    counted = [
-        _counted(solutions, rule, place, variable_labels, value_labels) for place, rule in enumerate(constraints)
+    conditions = [
+        _condition(solutions, rule, place, variable_labels, value_labels) for place, rule in enumerate(constraints)
     ]
-    worse = -1 if sense == "max" else 1
-    penalties = [term for rule, unit in counted for term in _penalty_terms(rule, worse * unit.size, worse)]
-    swing = _swing(solutions, tables)
-    step = min((_swing(solutions, rule.tally.tables) * unit.size for rule, unit in counted), default=1.0)
-    weights: tuple[Weight, ...] = (Weight("variable", swing / step), Weight("fixed", swing)) if counted else ()
-    rules = tuple(rule for rule, _ in counted)
-    chosen = Objective(sense, (), weights).penalty(penalty)
-    weights = tuple(Weight(weight.name, value) for weight, value in zip(weights, chosen, strict=True))
-    notes = tuple(f"{rule.name} is rounded to units of {unit.size:g}." for rule, unit in counted if not unit.exact)
-    hopeless = next((f"{rule.name} can never hold" for rule in rules if _never_holds(rule)), None)
-    about = About("custom", variable_labels, value_labels, notes, hopeless)
-    return Problem(solutions, Objective(sense, (Term(tables), *penalties), weights, rules), about)
+    built = penalised(solutions, sense, (Term(tables),), conditions)
+    about = About("custom", variable_labels, value_labels, built.notes, built.infeasible)
+    return Problem(solutions, built.objective if penalty is None else with_weights(built.objective, penalty), about)
 
 
 def _tables(space: Space, terms: Terms, where: str, value_names: Labels) -> tuple[Table, ...]:
@@ -123,9 +115,10 @@ def _tables(space: Space, terms: Terms, where: str, value_names: Labels) -> tupl
         name = f"{where}[{place}]"
         variables = _variables(space, given, name)
         check_limit(len(variables), MAX_ARITY, f"variables in {name}", "Split the table.")
-        axes = [_naming(labels_of(values, axis), value_names, space.k) for axis in range(len(variables))]
+        shape = tuple(space.sizes[variable] for variable in variables)
+        axes = [_naming(labels_of(values, axis), value_names and value_names[:k], k) for axis, k in enumerate(shape)]
         values = by_label(values, f"{name}.values", *axes)
-        tables.append(Table.on(variables, numbers(values, f"{name}.values", (space.k,) * len(variables))))
+        tables.append(Table.on(variables, numbers(values, f"{name}.values", shape)))
     return tuple(tables)
 
 
@@ -143,10 +136,7 @@ def _variables(space: Space, given: Sequence[int], where: str) -> list[int]:
     return [int(variable) for variable in found]
 
 
-def _counted(
-    space: Space, constraint: LinearConstraint, place: int, names: Labels, value_names: Labels
-) -> tuple[Constraint, Unit]:
-    """The constraint on an integer tally, and that tally's unit."""
+def _condition(space: Space, constraint: LinearConstraint, place: int, names: Labels, value_names: Labels) -> Condition:
     where = f"constraints[{place}]"
     if constraint.relation not in ("<=", "=", ">="):
         raise InputError(f'{where} has the relation {constraint.relation!r}. Use "<=", "=" or ">=".')
@@ -165,54 +155,24 @@ def _counted(
         given = by_label(dict.fromkeys(wanted, 0) | labelled, f"{where}.coefficients", wanted)
     coefficients = numbers(given, f"{where}.coefficients", variables.shape)
     bound = numbers(constraint.bound, f"{where}.bound", ())
-    unit = Unit.of(np.concatenate([coefficients, bound.ravel(), *(table.values.ravel() for table in tables)]))
-    whole = [Table(table.variables, table.weights, unit.count(table.values)) for table in tables]
-    whole.append(Table(variables[:, None], unit.count(coefficients), np.arange(space.k)))
-    tally = Tally(tuple(table for table in whole if not table.is_zero))
-    # A bound that always holds, such as 1e30, is drawn in to where it still does.
-    limit, (least, most) = int(unit.count(bound)), tally.bounds
-    limit = {"<=": min(limit, most), "=": limit, ">=": max(limit, least)}[constraint.relation]
-    check_limit(limit.bit_length(), MAX_TALLY_BITS, f"bits in {where}.bound", "No solution can meet it.")
-    low, high = (None if constraint.relation == side else limit for side in ("<=", ">="))
-    return Constraint(constraint.name or f"constraint {place}", tally, low, high), unit
-
-
-def _penalty_terms(rule: Constraint, per_unit: float, fixed: float) -> list[Term]:
-    terms = []
-    if rule.high is not None:
-        terms.append(Term((Table.constant(per_unit),), (Excess(rule.tally, rule.high),), ("variable",)))
-        terms.append(Term((Table.constant(fixed),), (Exceeds(rule.tally, rule.high),), ("fixed",)))
-    if rule.low is not None:
-        # max(0, low − T) = max(0, T − low) + low − T, so that both sides of an equality share one tally.
-        gap = (Table.constant(per_unit * rule.low), *(table.scaled(-per_unit) for table in rule.tally.tables))
-        terms.append(Term((Table.constant(per_unit),), (Excess(rule.tally, rule.low),), ("variable",)))
-        terms.append(Term(gap, weights=("variable",)))
-        terms.append(Term((Table.constant(fixed),), weights=("fixed",)))
-        terms.append(Term((Table.constant(-fixed),), (Exceeds(rule.tally, rule.low - 1),), ("fixed",)))
-    return terms
-
-
-def _swing(space: Space, tables: Sequence[Table]) -> float:
-    """A bound on how far one variable moves the sum of `tables`, or 1 if none can."""
-    reach = np.zeros(space.n)
-    for table in tables:
-        for axis in range(table.arity):
-            np.add.at(reach, table.variables[:, axis], np.abs(table.weights) * np.ptp(table.values, axis=axis).max())
-    return float(reach.max()) or 1.0
-
-
-def _never_holds(rule: Constraint) -> bool:
-    low, high = rule.tally.bounds
-    return (rule.high is not None and rule.high < low) or (rule.low is not None and rule.low > high)
+    sizes = np.array(space.sizes, dtype=np.int64)[variables]
+    linear = [Table(variables[sizes == k, None], coefficients[sizes == k], np.arange(k)) for k in np.unique(sizes)]
+    low = -math.inf if constraint.relation == "<=" else float(bound)
+    high = math.inf if constraint.relation == ">=" else float(bound)
+    return Condition(constraint.name or f"constraint {place}", (*tables, *linear), low, high)
 
 
 def _from_json(fields: Fields, reading: Reading) -> Problem:
     rules = listed(fields, "constraints")
+    if reading.use("k") not in (None, fields.get("k", reading.use("k"))):
+        raise InputError(f"The file fixes k at {fields['k']!s:.40}, not {reading.use('k')}. Leave `k` out.")
     return custom(
-        fields["n"],
+        fields.get("n"),
         fields.get("k", reading.use("k")),
         _terms_in(fields, ""),
-        space=word(fields, "space", {"int": "integers", "perm": "permutations"}) or "integers",
+        space=fields.get("space"),
+        choose=fields.get("choose"),
+        counts=fields.get("counts"),
         sense=reading.use("sense", "min"),
         constraints=[_constraint_in(rule, f"constraints[{place}]") for place, rule in enumerate(rules)],
         names=names_in(fields),
@@ -240,8 +200,9 @@ def _constraint_in(entry: Any, where: str) -> LinearConstraint:
 
 
 KIND = ProblemKind(
-    keys=Keys({"n": COMMON_KEYS.optional["n"]}, {"space": (), "terms": (), "constraints": (), "value_names": ()})
+    keys=Keys(optional=dict.fromkeys(("space", "choose", "counts", "terms", "constraints", "value_names"), ()))
     | PENALTY_KEY,
     from_json=_from_json,
+    checks_sizes=True,
     describe=lambda solution: solution.assignments("="),
 )

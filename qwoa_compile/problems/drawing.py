@@ -32,10 +32,10 @@ def edges_to_draw(problem: Problem) -> np.ndarray | None:
     return edges if problem.space.n <= _MAX_VERTICES and len(edges) <= _MAX_EDGES else None
 
 
-def points_to_draw(problem: Problem) -> np.ndarray | None:
-    """The problem's points, or None if it has none, or too many to draw."""
-    points = problem.about.points
-    return np.array(points) if points is not None and len(points) == problem.space.n <= _MAX_POINTS else None
+def points_to_draw(problem: Problem, count: int | None = None) -> np.ndarray | None:
+    """The problem's points, or None if it has too many to draw, or other than `count`: by default one a variable."""
+    points, count = problem.about.points, problem.space.n if count is None else count
+    return np.array(points) if points is not None and len(points) == count <= _MAX_POINTS else None
 
 
 def two_arcs(sides: np.ndarray) -> np.ndarray:

@@ -19,7 +19,8 @@ def ising(h: Any, j: Any, *, offset: float = 0, sense: Sense = "min", names: Seq
             which is otherwise a constant.
         j: J, as a square matrix (dense, sparse or a DataFrame), a dict {(i, j): J} or rows (i, j, J), in which both
             triangles count, or as a weighted graph. Three rows that each name two different spins are entries, unless
-            they are a NumPy array or make a symmetric or triangular matrix.
+            they are a NumPy array or make a symmetric or triangular matrix. A dict, or rows, may also hold terms of
+            any order, as in {(0, 1, 2): J}.
         offset: A constant.
         sense: "min" or "max".
         names: The spins' names, in place of their labels.

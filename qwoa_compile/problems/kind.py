@@ -1,7 +1,8 @@
 """What a problem declares about itself, as the `KIND` of its module."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.problems.drawing import Sketch
@@ -34,6 +35,10 @@ class NamedSolution:
             "{" + ", ".join(name for name, x in zip(self.variable_names, self.values, strict=True) if x == value) + "}"
         )
 
+    def groups(self) -> str:
+        """The variables that hold each value, as in {a, b} | {c}."""
+        return " | ".join(map(self.members, range(self.problem.space.k)))
+
     def assignments(self, sign: str) -> str:
         """Each variable, then `sign`, then its value."""
         named = zip(self.variable_names, self.values, strict=True)
@@ -47,8 +52,8 @@ class ProblemKind:
     There is a builder for each shape of data that can hold the problem, and every format of that shape then reads it.
     """
 
-    keys: Keys
-    from_json: Callable[[Fields, Reading], Problem]
+    keys: Keys = field(default_factory=Keys)
+    from_json: Callable[[Fields, Reading], Problem] | None = None
     from_graph: Callable[[Graph, Reading], Problem] | None = None
     from_entries: Callable[[Pairs, Reading], Problem] | None = None
     """From the entries (i, j, value) of a sparse matrix."""
@@ -58,5 +63,9 @@ class ProblemKind:
     """Whether its matrix has data on the diagonal, and not a placeholder."""
     matrices: int = 1
     """How many square matrices a table holds, one above another."""
+    checks_sizes: bool = False
+    """Whether its builders check any n and k that were given, as these need not be the space's own."""
     describe: Callable[[NamedSolution], str]
+    facts: Callable[[NamedSolution], dict[str, Any]] | None = None
+    """What results in JSON say about a solution, beside its description."""
     sketch: Callable[[NamedSolution], Sketch | None] | None = None

@@ -6,7 +6,6 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qwoa_compile.errors import InputError
 from qwoa_compile.ir.objective import Objective, Term
 from qwoa_compile.ir.program import About, Problem
 from qwoa_compile.ir.spaces import Integers
@@ -14,9 +13,9 @@ from qwoa_compile.ir.tables import Table
 from qwoa_compile.problems import drawing
 from qwoa_compile.problems.inputs import graphs
 from qwoa_compile.problems.inputs.arrays import merge_pairs, names_of, numbers, vertex_pairs
-from qwoa_compile.problems.inputs.fields import PENALTY_KEY, Fields
+from qwoa_compile.problems.inputs.edges import graph_in, undirected_edges
+from qwoa_compile.problems.inputs.fields import PENALTY_KEY
 from qwoa_compile.problems.inputs.matrices import Matrix
-from qwoa_compile.problems.inputs.pairs import merge_repeats
 from qwoa_compile.problems.inputs.reading import Reading
 from qwoa_compile.problems.kind import NamedSolution, ProblemKind
 
@@ -50,28 +49,8 @@ def maxcut_of_edges(n: int, pairs: ArrayLike, weights: ArrayLike, names: Sequenc
 
 
 def _build(given: graphs.Graph | Matrix, reading: Reading) -> Problem:
-    graph = graphs.of_matrix(given, reading) if isinstance(given, Matrix) else given
-    edges = graph.weighted_edges(reading)
-    if reading.use("complement"):
-        if (edges.weights_or_ones() != 1).any():
-            raise InputError("A weighted graph has no complement. Leave `complement` out, or remove the weights.")
-        edges = graph.complement(reading).edges
-    if loops := edges.loops().sum():
-        reading.note(f"Edges from a vertex to itself ({loops:,}) are never cut.")
-    if graph.has_vertex_weights():
-        reading.note("Maxcut leaves the vertex weights unused.")
-    if graph.directed:
-        reading.note("The edges' directions are unused.")
-    edges = merge_repeats(edges, reading, "add" if graph.parallel_edges else None)
+    edges = undirected_edges(given, reading, "maxcut", "never cut")
     return maxcut_of_edges(edges.n, edges.ends, edges.weights_or_ones(), edges.names)
-
-
-def _from_json(fields: Fields, reading: Reading) -> Problem:
-    if "weights" in fields:
-        raise InputError(
-            "weights are for the vertices of mis. Give maxcut its weights in the edges, as [u, v, weight]."
-        )
-    return _build(graphs.of_json(fields, reading), reading)
 
 
 def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
@@ -85,9 +64,9 @@ def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
 
 KIND = ProblemKind(
     keys=graphs.GRAPH_KEYS | PENALTY_KEY,
-    from_json=_from_json,
+    from_json=lambda fields, reading: _build(graph_in(fields, reading, "maxcut"), reading),
     from_graph=_build,
     from_matrix=_build,
-    describe=lambda solution: f"{solution.members(0)} | {solution.members(1)}",
+    describe=NamedSolution.groups,
     sketch=_sketch,
 )

@@ -19,6 +19,7 @@ from qwoa_compile.problems.inputs.labels import Labels, as_names, by_label, coun
 from qwoa_compile.problems.inputs.matrices import Matrix, matrix_of, with_zeros_for_blanks
 from qwoa_compile.problems.inputs.pairs import Pairs
 from qwoa_compile.problems.inputs.reading import Reading
+from qwoa_compile.problems.polynomials import has_other_orders, polynomial_model
 
 KEYS = Keys(
     optional={
@@ -26,6 +27,7 @@ KEYS = Keys(
         "linear": ("h", "fields"),
         "quadratic": ("j", "couplings"),
         "edges": ("links",),
+        "terms": ("polynomial",),
         "offset": ("constant",),
     }
 )
@@ -71,9 +73,11 @@ def entries_in(matrix: Matrix, reading: Reading) -> Pairs:
 
 
 def of_json(fields: Fields, reading: Reading, *, spins: bool) -> Problem:
-    given = [key for key in ("matrix", "quadratic", "edges") if key in fields]
+    given = [key for key in ("matrix", "quadratic", "edges", "terms") if key in fields]
     if len(given) > 1 or not (given or "linear" in fields):
-        raise InputError(f"Give either {'J' if spins else 'matrix'} (n × n) or edges (each [i, j, weight]).")
+        raise InputError(
+            f"Give either {'J' if spins else 'matrix'} (n × n), edges (each [i, j, weight]) or terms (any order)."
+        )
     key = given[0] if given else "edges"
     names = None if names_in(fields) is None else listed(fields, "names")
     return of_terms(
@@ -106,6 +110,8 @@ def of_terms(
     name, labelled = "h" if key == "j" else "linear", isinstance(linear, Mapping) or labels_of(linear) is not None
     if linear is not None and not labelled and n is None:
         n = len(numbers(linear, name, (None,)))
+    if key == "terms" or has_other_orders(quadratic, key, n, reading):
+        return polynomial_model(linear, quadratic, key, spins=spins, offset=offset, sense=sense, n=n, names=names)
     if graphs.is_graph_object(quadratic):
         graph = graphs.of_object(quadratic)
         pairs, linear = _matched(graph.weighted_edges(reading), linear, name, graph.edges.names, None)

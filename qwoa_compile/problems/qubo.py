@@ -15,7 +15,8 @@ def qubo(matrix: Any, *, offset: float = 0, sense: Sense = "min", names: Sequenc
 
     Args:
         matrix: Q, as a square matrix (dense, sparse or a DataFrame), a dict {(i, j): q} or rows (i, j, q), where i
-            and j are numbers or names. Both triangles count, so it need not be symmetric.
+            and j are numbers or names. Both triangles count, so it need not be symmetric. A dict may also hold
+            terms of any order, as in {(0, 1, 2): q}, which adds q · x_0 · x_1 · x_2.
         offset: A constant.
         sense: "min" or "max".
         names: The variables' names, in place of their labels.

@@ -18,12 +18,19 @@ class Listing(NamedTuple):
 PROBLEMS = {
     "maxcut": Listing("maxcut", ("max-cut",)),
     "mis": Listing("independent_set", ("independent-set", "mwis")),
-    "qubo": Listing("qubo"),
+    "qubo": Listing("qubo", ("hubo", "pubo")),
     "ising": Listing("ising"),
     "qap": Listing("assignment", ("quadratic-assignment",)),
     "tsp": Listing("tours", ("atsp", "travelling-salesman", "traveling-salesman")),
     "kmeans": Listing("clustering", ("k-means",)),
     "cflp": Listing("facilities", ("facility-location",)),
+    "maxsat": Listing("maxsat", ("max-sat", "sat")),
+    "colouring": Listing("colouring", ("coloring", "graph-colouring", "graph-coloring")),
+    "partition": Listing("partition", ("balanced-partition", "graph-partition", "bisection")),
+    "knapsack": Listing("knapsack"),
+    "portfolio": Listing("portfolio"),
+    "cvrp": Listing("vehicle_routing", ("vrp", "vehicle-routing")),
+    "model": Listing("models.results"),
     "custom": Listing("custom"),
 }
 

@@ -1,6 +1,7 @@
 """The travelling salesman."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from qwoa_compile.problems.inputs.points import POINTS_KEY, Points, great_circle
 from qwoa_compile.problems.inputs.reading import Reading
 from qwoa_compile.problems.kind import NamedSolution, ProblemKind
 
+_FIRST_CITY = "first_city"
 _EITHER_DIRECTION = "Say `directed=True` if such roads are one-way, or `directed=False` if they run both ways."
 
 
@@ -34,6 +36,7 @@ def travelling_salesman(
     directed: bool | None = None,
     zero_is_absent: bool = False,
     weight: str | None = None,
+    fix_first_city: bool = False,
 ) -> Problem:
     """Minimise the length of a closed tour: f(x) = Σ_i D[x_i, x_(i+1 mod n)], where x_i is the city visited i-th.
 
@@ -51,9 +54,11 @@ def travelling_salesman(
             given so, as in one triangle of a matrix, and a mixture is refused.
         zero_is_absent: Whether a distance of 0 between two cities is no road. If not, it is free, with a warning.
         weight: The edge attribute that holds a graph's distances, as for `maxcut`.
+        fix_first_city: Whether every tour starts at city 0. A closed tour is the same from any start, so the optimum
+            stays, and the space is n times smaller. Then x_i + 1 is the city visited i-th after city 0.
 
     Returns:
-        A problem on the permutations of n. `about.notes` lists what was assumed.
+        A problem on the permutations of n, or of n − 1. `about.notes` lists what was assumed.
     """
     if (distances is None) == (points is None):
         raise InputError("Give a tour either `distances` (n × n) or `points` (one a city).")
@@ -62,7 +67,7 @@ def travelling_salesman(
         problem = _from_points(points_of(distances if points is None else points, reading, names), reading)
     else:
         problem = _from_distances(distances, "distances", names, reading)
-    return reading.finish(problem)
+    return reading.finish(with_first_city_fixed(problem) if fix_first_city else problem)
 
 
 def tour(distances: np.ndarray, names: Sequence[str] | None = None, points: np.ndarray | None = None) -> Problem:
@@ -86,6 +91,27 @@ def tour(distances: np.ndarray, names: Sequence[str] | None = None, points: np.n
     )
     about = About("tsp", value_names=names_of(names), infeasible=_why_no_tour(roads, names), points=drawn)
     return Problem(space, objective, about)
+
+
+def with_first_city_fixed(problem: Problem) -> Problem:
+    """A tour from `tour`, on the order of the cities after the first."""
+    n, objective, about = problem.space.n, problem.objective, problem.about
+    if n == 1:
+        return problem
+
+    def without_first(tables: Sequence[Table]) -> list[Table]:
+        (legs,) = tables
+        onward = Table([(i, i + 1) for i in range(n - 2)], np.ones(n - 2), legs.values[1:, 1:])
+        return [Table.on([0], legs.values[0, 1:]), onward, Table.on([n - 2], legs.values[1:, 0])]
+
+    terms = [replace(term, tables=without_first(term.tables)) for term in objective.terms]
+    constraints = [replace(rule, tally=Tally(without_first(rule.tally.tables))) for rule in objective.constraints]
+    first, *others = about.value_names or map(str, range(n))
+    return Problem(
+        Permutations(n - 1),
+        replace(objective, terms=terms, constraints=constraints),
+        replace(about, value_names=others, details={_FIRST_CITY: first}),
+    )
 
 
 def _safe_penalty(distances: np.ndarray, roads: np.ndarray) -> float:
@@ -204,6 +230,7 @@ def _from_points(points: Points, reading: Reading) -> Problem:
 
 def _from_json(fields: Fields, reading: Reading) -> Problem:
     reading.assume(directed=truth(fields, "directed"), zero_is_absent=truth(fields, "zero_is_absent"))
+    reading.assume(fix_first_city=truth(fields, "fix_first_city"))
     if "latitude" in fields or "longitude" in fields:
         fields = {"globe": {angle: fields.get(angle) for angle in ("latitude", "longitude")}, **fields}
     if isinstance(cities := fields.get("names"), dict) or (isinstance(cities, list) and dict in map(type, cities)):
@@ -221,16 +248,25 @@ def _from_json(fields: Fields, reading: Reading) -> Problem:
     return _from_points(points_of(fields[key], reading, names), reading)
 
 
+def _visits(solution: NamedSolution) -> tuple[np.ndarray, Sequence[str]]:
+    """The cities in order, and their names, with any that is fixed as the first."""
+    first = solution.problem.about.details.get(_FIRST_CITY)
+    if first is None:
+        return np.array(solution.values), solution.value_names
+    return np.array([-1, *solution.values]) + 1, [str(first), *solution.value_names]
+
+
 def _describe(solution: NamedSolution) -> str:
-    return " → ".join(solution.value_names[city] for city in (*solution.values, solution.values[0]))
+    order, names = _visits(solution)
+    return " → ".join(names[city] for city in (*order, order[0]))
 
 
 def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
-    if (points := drawing.points_to_draw(solution.problem)) is None:
+    order, names = _visits(solution)
+    if (points := drawing.points_to_draw(solution.problem, len(order))) is None:
         return None
-    order = np.array(solution.values)
     legs, marked = np.stack([order, np.roll(order, -1)], axis=1), np.ones(len(order), dtype=bool)
-    return drawing.Sketch(drawing.in_plane(points), 0 * order, solution.value_names, legs, marked, "The best tour.")
+    return drawing.Sketch(drawing.in_plane(points), 0 * order, names, legs, marked, "The best tour.")
 
 
 KIND = ProblemKind(
@@ -244,6 +280,7 @@ KIND = ProblemKind(
             "longitude": ("lon", "lons", "lng", "long", "longitudes"),
             "directed": (),
             "zero_is_absent": (),
+            "fix_first_city": ("fix_first", "fixed_start"),
         }
     )
     | PENALTY_KEY,

@@ -9,8 +9,9 @@ from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_VALUES, MAX_VARIABLES
 from qwoa_compile.problems.registry import kind_of
 from qwoa_compile.readers import unread
-from qwoa_compile.readers.formats import edges, lp
+from qwoa_compile.readers.formats import edges
 from qwoa_compile.readers.json_text import parse_json
+from qwoa_compile.readers.lp_tokens import SENSE
 from qwoa_compile.readers.matrices.grid import Cell, cell_type
 from qwoa_compile.readers.notation import is_number
 from qwoa_compile.readers.numbers import after_titles
@@ -21,6 +22,7 @@ from qwoa_compile.readers.source import Source
 
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".el")
 _RUDY_SUFFIXES = (".rud", ".rudy", ".mc", ".gset")
+_OWN_FORMATS = {"knapsack": "knapsack", "maxsat": "cnf"}
 _WHOLE = re.compile(r"\+?([0-9]{1,18})(?:[.,]0*)?")
 _QS_COMMENT = re.compile(r"^#\s*(?:ObjectiveOffset|Vars Non-zeros)", re.MULTILINE)
 _START = 2**18
@@ -29,6 +31,8 @@ _START = 2**18
 def detect(source: Source) -> str:
     if source.data.startswith(b"\x93NUMPY"):
         return "npy"
+    if source.data.startswith(b"DIMOD"):
+        return "dimod"
     if source.is_workbook:
         return _by_shape(source) or "xlsx"
     start = source.text[:_START]
@@ -41,7 +45,9 @@ def detect(source: Source) -> str:
         if source.suffix in format.suffixes and (source.suffix != ".tsp" or source.options.problem is None):
             return name
     unread.refuse_suffix(source.suffix)
-    if re.search(f"(?im){lp.SENSE}", start) and re.search(
+    if own := _OWN_FORMATS.get(source.options.problem or ""):
+        return own
+    if re.search(f"(?im){SENSE}", start) and re.search(
         r"(?im)^[ \t]*(?:end|subject to|binary|binaries)[ \t]*$", source.text
     ):
         return "lp"
@@ -142,6 +148,8 @@ def _pairs_under_a_header(source: Source, head: list[int], count: int) -> str | 
     n, m = head
     if source.suffix in _RUDY_SUFFIXES:
         return "rudy"
+    if 2 < count == n < m - 1 and source.options.problem is None and source.options.header is None:
+        source.warn(f"The first line may be a knapsack's {n} items and capacity. `problem='knapsack'` reads it so.")
     if not count or source.options.k or source.options.header is not None or (m != count and m <= n + 1):
         return None
     listed = {cell for _, cells in after_titles(rows(source))[2] for cell in cells}

@@ -7,6 +7,8 @@ from typing import Any
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem, Program
 from qwoa_compile.problems.inputs.reading import issue_warnings
+from qwoa_compile.problems.registry import kind_of
+from qwoa_compile.problems.tours import with_first_city_fixed
 from qwoa_compile.readers.constants import with_stated_constants
 from qwoa_compile.readers.decoding import FALLBACK_CHARSET, read_bytes
 from qwoa_compile.readers.detection import detect, kind_of_json
@@ -31,7 +33,8 @@ def load(path: str | os.PathLike[str], **options: Any) -> Problem | Program:
             - `k`, `align_cluster_means`: as for `kmeans`.
             - `complement`: take the graph's complement, to find cliques.
             - `weight`, `repeats`: as for `maxcut`.
-            - `directed`, `zero_is_absent`: as for `travelling_salesman`.
+            - `directed`, `zero_is_absent`, `fix_first_city`: as for `travelling_salesman`.
+            - `structure`: as for `from_dimod`, for LP and MPS files too.
             - `instance`: which instance of several, from 1.
             - `sheet`: which sheet of a workbook, by name or from 1.
             - `numbering`: the first vertex, "0" or "1", or "names" for numbers that are only names.
@@ -63,7 +66,12 @@ def load_with_format(path: str, options: ReadOptions) -> tuple[Problem | Program
             )
         loaded = module_of(name).read(source)
         if isinstance(loaded, Program):
+            _check_k(options, loaded.problem)
             return replace(loaded, problem=_as_asked(source, name, loaded.problem)), name
+        if not kind_of(loaded.about.kind).checks_sizes:
+            _check_k(options, loaded)
+        if loaded.about.kind == "tsp" and source.use("fix_first_city"):
+            loaded = with_first_city_fixed(loaded)
         if FORMATS[name].states_constants:
             loaded = with_stated_constants(source, loaded)
         return _as_asked(source, name, loaded), name
@@ -72,13 +80,16 @@ def load_with_format(path: str, options: ReadOptions) -> tuple[Problem | Program
         raise InputError(f"{'standard input' if path == '-' else path}{line}: {error}") from None
 
 
+def _check_k(options: ReadOptions, problem: Problem) -> None:
+    if options.k not in (None, problem.space.k):
+        raise InputError(f"The file fixes k at {problem.space.k}, not {options.k}. Leave `k` out.")
+
+
 def _as_asked(source: Source, format: str, problem: Problem) -> Problem:
     """`problem` with its sense and notes. An option that it does not honour is refused, never ignored."""
     options, about = source.options, problem.about
     if options.problem not in (None, about.kind):
         raise InputError(f"The file holds {about.kind}, not {options.problem}. Leave `problem` out.")
-    if options.k not in (None, problem.space.k):
-        raise InputError(f"The file fixes k at {problem.space.k}, not {options.k}. Leave `k` out.")
     for name in source.unused_options():
         raise InputError(f"`{name}` does not apply to this {format} {about.kind} file. Leave it out.")
     if source.charset_guessed and not "".join((*(about.variable_names or ()), *(about.value_names or ()))).isascii():

@@ -40,6 +40,8 @@ class ReadOptions:
     weight: str | None = None
     sheet: str | None = None
     directed: bool | None = None
+    fix_first_city: bool | None = None
+    structure: bool | None = None
     zero_is_absent: bool = False
 
     def __post_init__(self) -> None:

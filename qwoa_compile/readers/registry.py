@@ -38,14 +38,20 @@ FORMATS = {
     "rudy": Format(("ising",), ("graph",), states_constants=True),
     "graphml": Format(shapes=("graph",), signature=r"\A\s*<(?:[?!]|(?:\w+:)?graph)", suffixes=(".graphml",)),
     "qbsolv": Format(("qubo",), signature=r"^[ \t]*p[ \t]+qubo[ \t]+\S+[ \t]+\d", states_constants=True),
+    "cnf": Format(
+        ("maxsat",),
+        signature=r"^[ \t]*p[ \t]+w?cnf[ \t]+\d|^h(?:[ \t]+-?\d+)+[ \t]+0[ \t]*$",
+        suffixes=(".cnf", ".wcnf"),
+    ),
     "dimacs": Format(
         shapes=("graph",),
-        signature=r"^[ \t]*p[ \t]+(?:edges?|col|clq|clique|graph|w?cnf|sp|max|min)[ \t]+\d+[ \t]+\d"
+        signature=r"^[ \t]*p[ \t]+(?:edges?|col|clq|clique|graph|sp|max|min)[ \t]+\d+[ \t]+\d"
         r"|(?:^e \d+ \d+\n){3}",
         suffixes=(".col", ".clq", ".dimacs"),
     ),
     "edges": Format(shapes=("graph", "entries"), states_constants=True),
     "qaplib": Format(("qap",)),
+    "cvrplib": Format(("cvrp",), signature=r"^[ \t]*(?:DEMAND_SECTION|TYPE[ \t]*:[ \t]*A?CVRP)", suffixes=(".vrp",)),
     "tsplib": Format(
         ("tsp",),
         signature=r"^[ \t]*(?:DIMENSION[ \t]*:|EDGE_WEIGHT_TYPE\b|NODE_COORD_SECTION)",
@@ -55,7 +61,12 @@ FORMATS = {
     "holmberg": Format(("cflp",)),
     "orlib-bqp": Format(("qubo",), states_constants=True),
     "biqmac": Format(("qubo", "ising"), states_constants=True),
-    "lp": Format(("qubo",), suffixes=(".lp",)),
+    "lp": Format(("qubo", "model"), suffixes=(".lp",)),
+    "mps": Format(
+        ("qubo", "model"), signature=r"^[ \t]*ROWS[ \t]*\n\s*+(?:\*.*\n\s*+)*[NELG][ \t]", suffixes=(".mps", ".qps")
+    ),
+    "dimod": Format(("qubo", "ising", "model")),
+    "knapsack": Format(("knapsack",), signature=r"\A\s*knapPI_\d", suffixes=(".kp",)),
     "csv": Format(shapes=_TABLE, states_constants=True),
     "xlsx": Format(shapes=_TABLE, states_constants=True),
     "points": Format(shapes=("points",)),

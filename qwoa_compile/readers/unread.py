@@ -15,7 +15,6 @@ _BINARY = {
     rb"PK\x03\x04.{26}[\w -]+\.npy": f"a NumPy .npz archive. {_AS_ARRAY}",
     rb"PK\x03\x04": "a zip archive. Unpack it, or if it is a workbook, save the sheet as CSV or xlsx",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Office document, such as .xls. Save the sheet as xlsx or CSV",
-    rb"DIMOD": "one of dimod's binary files. Save the model's to_serializable() as JSON, or use `from_dimod()`",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
     rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Convert the matrix NAME in it: "
     "`scipy.io.mmwrite('matrix.mtx', scipy.io.loadmat(FILE)[NAME])`",

@@ -1,6 +1,6 @@
 def test_every_example_is_listed(qwoa, examples):
     listed = qwoa("example", "--json").json["examples"]
-    assert {row["name"] for row in listed} == {path.stem for path in examples.glob("*.json")}
+    assert {row["name"] for row in listed} == {path.stem for path in examples.iterdir() if path.suffix != ".md"}
     assert "tiny-qap" in qwoa("example").out
 
 

@@ -42,7 +42,7 @@ def test_an_infeasible_instance_is_reported_by_every_command(qwoa, tmp_path):
         (["--evaluate", "0,1,2,2"], "repeats"),
         (["--evaluate", "1,2,3,4"], "Use 0 to 3"),
         (["--evaluate", "a"], "whole numbers"),
-        (["--problem", "sat"], "unknown"),
+        (["--problem", "sudoku"], "unknown"),
         (["--complement"], "does not apply"),
     ],
 )
@@ -50,3 +50,20 @@ def test_bad_requests_exit_with_2(qwoa, examples, arguments, words):
     outcome = qwoa("inspect", examples / "tiny-qap.json", "--json", *arguments)
     assert (outcome.status, outcome.out) == (2, "")
     assert words in outcome.err
+
+
+def test_a_model_is_inspected_and_evaluated_in_its_own_terms(qwoa, examples):
+    path, by_name = examples / "shifts.lp", "ada_late=1, bo_early=1 cy_day=1,temps=2"
+    text = qwoa("inspect", path).out
+    assert "ada, bo, cy, early, day, late: a permutation of 3" in text and "help: a penalty, as a table" in text
+    facts = qwoa("inspect", path, "--evaluate", by_name, "--json").json
+    assert (facts["solutions"], facts["objective"], facts["valid"]) == ("18", 19, True)
+    assert qwoa("inspect", path, "--evaluate", ",".join(map(str, facts["values"].values())), "--json").json == facts
+    assert qwoa("inspect", path, "--no-structure", "--json").json["solutions"] == "1,536"
+    assert "from 1 to 3" in qwoa("inspect", path, "--evaluate", "temps=4").err
+
+
+def test_any_solution_may_be_given_by_name(qwoa, examples):
+    by_name = "porch=green, hall=white, kitchen=green, study=blue"
+    first, second = (qwoa("inspect", examples / "colouring.json", "--evaluate", x).out for x in (by_name, "0,1,2,1"))
+    assert first == second

@@ -7,6 +7,7 @@ from typing import Any
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem, Program
 from qwoa_compile.ir.storage import FORMAT, program_from_json
+from qwoa_compile.problems.constraints.penalties import with_weights
 from qwoa_compile.problems.inputs.arrays import numbers
 from qwoa_compile.problems.inputs.entries import holds_entries
 from qwoa_compile.problems.inputs.fields import COMMON_KEYS, Fields, fields_of, listed, word
@@ -57,19 +58,18 @@ def _problem_name(source: Source, document: Fields) -> str:
 def _problem(source: Source, name: str, fields: Fields) -> Problem:
     sense = source.options.sense or word(fields, "sense", {"min": "min", "max": "max"})
     source.assume(sense=sense)
-    problem = with_sense(kind_of(name).from_json(fields, source), sense)
-    for key, size in (("n", problem.space.n), ("k", source.options.k or problem.space.k)):
+    kind = kind_of(name)
+    if kind.from_json is None:
+        raise InputError(f"A {name} is read from an LP or MPS file. In JSON, write it as a custom problem.")
+    problem = with_sense(kind.from_json(fields, source), sense)
+    sizes = () if kind.checks_sizes else (("n", problem.space.n), ("k", source.options.k or problem.space.k))
+    for key, size in sizes:
         if fields.get(key, size) != size and not (key == "k" and source.options.k):
             raise InputError(f"{key} is {fields[key]!r:.40}, but the data make it {size}. Correct or remove it.")
     if "penalty" in fields:
-        problem = _with_penalty(problem, numbers(fields["penalty"], "penalty", (None,)).tolist())
+        weights = numbers(fields["penalty"], "penalty", (None,)).tolist()
+        problem = replace(problem, objective=with_weights(problem.objective, weights))
     return problem
-
-
-def _with_penalty(problem: Problem, values: list[float]) -> Problem:
-    objective = problem.objective
-    weights = tuple(replace(w, default=v) for w, v in zip(objective.weights, objective.penalty(values), strict=True))
-    return replace(problem, objective=replace(objective, weights=weights))
 
 
 def _of_bare_list(rows: list[Any], problem: str) -> Any:

@@ -1,58 +1,180 @@
-"""LP files with binary variables and no constraints, parsed by dimod."""
+"""LP files, as CPLEX, Gurobi, PuLP, Pyomo, ZIMPL, HiGHS and dimod write them.
 
-import re
+HiGHS's own reader is not used, as it refuses Gurobi's names, such as x[0], and quadratic constraints, and it drops a
+constant on the left of a constraint.
+"""
 
-from qwoa_compile.errors import InputError, QwoaError
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
-from qwoa_compile.problems.dimod_models import from_dimod
-from qwoa_compile.readers.source import LineError, Source
+from qwoa_compile.problems.models.building import model_problem
+from qwoa_compile.problems.models.model import Model, Polynomial, Row, Variable, bound_of
+from qwoa_compile.readers.lp_tokens import Token, Tokens
+from qwoa_compile.readers.source import Source
 
-SENSE = r"^[ \t]*(max|min)(?:imi[sz]e|imum)?(?=\s)"
-_SECTION = r"^[ \t]*(?:subject\s+to|such\s+that|s\.?t\.?|bounds?|bin(?:ary|aries)?|gen(?:erals?)?|integers?|end)(?!\S)"
-# dimod passes over these without a word.
-_DROPPED = {
-    SENSE: "A second objective starts here. Keep one.",
-    r"^[ \t]*(?:sos[12]?|lazy constraints|general constraints)[ \t]*$": "These are constraints, so it is not a QUBO.",
+_UNSUPPORTED = {
+    "sense": "A second objective starts here. Keep one.",
+    "sos": "SOS constraints are not supported. Write each as linear constraints on bits.",
+    "semi": "Semi-continuous variables are not supported. Write each as a bit times a bounded integer.",
+    "general constraints": "General constraints, such as MAX or ABS, are not supported. Write them as linear ones.",
+    "pwl": "Piecewise-linear functions are not supported. Write each as a choice among bits.",
+    "scenario": "Scenarios are not supported. Write a file for each.",
 }
-_FAULTS_IN_OBJECTIVE = {
-    r"(?<![\w.#(,])(?:nan|inf|infinity)(?![\w.#(])": "A coefficient is NaN or infinite. Use finite numbers.",
-    r"[\w.)]\s+\.?\d|(?<![\w.#(,])[^\W\d][\w.#(),]*+\s+\w": "Two terms have no sign between them. Add + or -.",
-    r"(?<![\w.#(,])\d+,\d": "A number has a comma. LP files use a decimal point.",
-}
-_FLAGS = re.IGNORECASE | re.MULTILINE
 
 
 def read(source: Source) -> Problem:
-    try:
-        import dimod
-    except ImportError:
-        raise QwoaError("LP files need dimod. Install it with: pip install 'qwoa-compile[dimod]'") from None
-    text = re.sub(r"\\.*", "", source.text)
-    text = re.sub(r"(?<=\w)\[([\w,]+)\]", r"(\1)", text)  # Gurobi writes x[0], which dimod cannot parse.
-    start = re.search(SENSE, text, _FLAGS)
-    if start is None:
-        raise InputError("No Minimize or Maximize starts an objective. Add one, or check `format`.")
-    if text[: start.start()].strip():
-        source.note(f"The text before {start[0].strip()} is skipped as a title.")
-    _check(text, start.end())
-    try:
-        # dimod negates a maximised objective, so it is given every file as one to minimise.
-        model = dimod.lp.loads("Minimize" + text[start.end() :].rstrip() + "\n")
-    except (IndexError, RuntimeError, TypeError, ValueError):
-        raise InputError(
-            "dimod cannot parse it, and does not say where. Check that products are written as + [ 2 x * y ] / 2, "
-            "and that no name starts with inf or nan."
-        ) from None
-    return from_dimod(model, sense="max" if start[1].lower() == "max" else "min")
+    model = _Parser(Tokens(source)).model()
+    return model_problem(
+        replace(model, sense=source.use("sense", model.sense)), structure=source.use("structure", True)
+    )
 
 
-def _check(text: str, start: int) -> None:
-    if text.rstrip()[-4:].lower().strip() != "end":
-        raise LineError(text.rstrip().count("\n") + 1, "The file does not finish with End. It may be cut short.")
-    section = re.compile(_SECTION, _FLAGS).search(text, start)
-    end = section.start() if section else len(text)
-    objective = text.find(":", start, end) + 1 or start
-    for faults, span in ((_DROPPED, (start, len(text))), (_FAULTS_IN_OBJECTIVE, (objective, end))):
-        for pattern, message in faults.items():
-            if found := re.compile(pattern, _FLAGS).search(text, *span):
-                raise LineError(text.count("\n", 0, found.end()) + 1, message)
+class _Indicator(NamedTuple):
+    """A row that applies only where a bit has a value."""
+
+    row: int
+    bit: int
+    value: int
+    arrow: Token
+
+
+class _Parser:
+    def __init__(self, tokens: Tokens) -> None:
+        self.tokens = tokens
+        self.places: dict[str, int] = {}
+        self.variables: list[Variable] = []
+        self.bits: set[int] = set()
+        self.rows: list[Row] = []
+        self.indicators: list[_Indicator] = []
+
+    def model(self) -> Model:
+        tokens = self.tokens
+        is_maximised = tokens.take().text.lower().startswith("max")
+        tokens.accept("label")
+        objective = self._expression(in_objective=True)
+        if not tokens.at_section():
+            raise tokens.unexpected("Subject To, or a + or - before another term")
+        statements = {"rows": self._row, "bounds": self._bound, "binary": self._bit, "general": self._integer}
+        while (section := tokens.take()).kind != "end":
+            while section.kind == "sense" or not tokens.at_section():
+                if section.kind in _UNSUPPORTED:
+                    raise tokens.error(_UNSUPPORTED[section.kind], section)
+                statements[section.kind]()
+        for place in self.bits:
+            name, low, high, _ = self.variables[place]
+            self.variables[place] = Variable(name, max(low, 0.0), min(high, 1.0), 1)
+        for place, bit, value, arrow in self.indicators:
+            try:
+                self.rows[place] = self.rows[place].only_if(bit, value, self.variables[bit])
+            except InputError as error:
+                raise tokens.error(str(error), arrow) from None
+        return Model("max" if is_maximised else "min", self.variables, objective, self.rows)
+
+    def _variable(self) -> int:
+        name = self.tokens.expect("name", "a variable").text
+        if name not in self.places:
+            self.places[name] = len(self.variables)
+            self.variables.append(Variable(name))
+        return self.places[name]
+
+    def _expression(self, *, in_objective: bool = False, in_brackets: bool = False) -> Polynomial:
+        tokens, terms = self.tokens, defaultdict[tuple[int, ...], float](float)
+        while tokens.next.kind == "sign" or (not terms and tokens.next.kind in ("number", "name", "[")):
+            sign = tokens.signs()
+            part = self._bracket(in_objective) if not in_brackets and tokens.accept("[") else self._term()
+            for monomial, coefficient in part.items():
+                terms[monomial] += sign * coefficient
+        if tokens.next.kind in ("number", "name", "["):
+            raise tokens.error("Two terms have no sign between them. Add + or -.")
+        return dict(terms)
+
+    def _bracket(self, in_objective: bool) -> Polynomial:
+        tokens = self.tokens
+        terms = self._expression(in_brackets=True)
+        closing = tokens.expect("]", "a closing ]")
+        if not tokens.accept("/"):
+            if in_objective:
+                # Some solvers halve it all the same, and others do not.
+                raise tokens.error(
+                    "The objective's products are not followed by / 2. Double them, and add it.", closing
+                )
+            return terms
+        if tokens.number() != 2:
+            raise tokens.error("Square brackets can only be divided by 2. Correct it.", closing)
+        return {monomial: coefficient / 2 for monomial, coefficient in terms.items()}
+
+    def _term(self) -> Polynomial:
+        tokens, coefficient = self.tokens, 1.0
+        if tokens.next.kind == "number":
+            coefficient = tokens.number()
+            if not tokens.accept("*") and tokens.next.kind != "name":
+                return {(): coefficient}
+        factors = [self._variable()]
+        if tokens.accept("*"):
+            factors.append(self._variable())
+        elif tokens.accept("^"):
+            factors *= 2 if tokens.number() == 2 else 3
+        if len(factors) > 2 or tokens.next.kind in ("*", "^"):
+            raise tokens.error("A term is neither linear nor quadratic. Use x, x * y or x ^ 2.", tokens.last)
+        return {tuple(sorted(factors)): coefficient}
+
+    def _row(self) -> None:
+        tokens = self.tokens
+        label = tokens.accept("label")
+        row = self._comparison(label.text if label else f"row {len(self.rows) + 1}")
+        if arrow := tokens.accept("->"):
+            (monomial, coefficient), *others = list(row.terms.items()) or [((), 0)]
+            if others or len(monomial) != 1 or coefficient != 1 or row[2:] not in ((0, 0), (1, 1)):
+                raise tokens.error("An indicator must read `bit = 0 ->` or `bit = 1 ->`. Correct it.", arrow)
+            self.indicators.append(_Indicator(len(self.rows), monomial[0], int(row.low), arrow))
+            row = self._comparison(row.name)
+        if tokens.next.kind != "label" and not tokens.at_section() and tokens.on_same_line():
+            raise tokens.error("Only a number may follow <=, = or >=. Move the other terms to the left.")
+        self.rows.append(row)
+
+    def _comparison(self, name: str) -> Row:
+        tokens = self.tokens
+        if tokens.starts_range():
+            first = bound_of(tokens.number(infinite=True))
+            relation, terms = tokens.relation(), self._expression()
+            if relation == "=" or tokens.relation() != relation:
+                raise tokens.error("A range needs <= on both sides, or >= on both. Correct it.", tokens.last)
+            last = bound_of(tokens.number(infinite=True))
+            return Row(name, terms, *((first, last) if relation == "<" else (last, first)))
+        terms, relation = self._expression(), tokens.relation()
+        bound = bound_of(tokens.number(infinite=True))
+        return Row(name, terms, -math.inf if relation == "<" else bound, math.inf if relation == ">" else bound)
+
+    def _bound(self) -> None:
+        tokens = self.tokens
+        if tokens.next.kind == "name":
+            place = self._variable()
+            if tokens.next.text.lower() == "free":
+                tokens.take()
+                self.variables[place] = self.variables[place]._replace(low=-math.inf, high=math.inf)
+                return
+        else:
+            value, relation = tokens.number(infinite=True), tokens.relation()
+            place = self._variable()
+            self._set_bound(place, {"<": ">", ">": "<", "=": "="}[relation], value)
+            if tokens.next.kind != "relation":
+                return
+        self._set_bound(place, tokens.relation(), tokens.number(infinite=True))
+
+    def _set_bound(self, place: int, relation: str, value: float) -> None:
+        name, low, high, step = self.variables[place]
+        value = bound_of(value)
+        self.variables[place] = Variable(
+            name, low if relation == "<" else value, high if relation == ">" else value, step
+        )
+
+    def _bit(self) -> None:
+        self.bits.add(self._variable())
+
+    def _integer(self) -> None:
+        place = self._variable()
+        self.variables[place] = self.variables[place]._replace(step=1)

@@ -45,6 +45,27 @@ NODE_COORD_SECTION
 EOF
 """
 LP = "\\ two bits\nMaximize\n obj: 1.5 x - y + [ 8 x * y ] / 2 + 3\nSubject To\nBinary\n x y\nEnd\n"
+MPS = """NAME two
+ROWS
+ N cost
+ L room
+COLUMNS
+ M 'MARKER' 'INTORG'
+ x cost 1.5 room 2
+ y cost -2 room 1
+ M 'MARKER' 'INTEND'
+RHS
+ rhs room 4 cost -7
+BOUNDS
+ UP b x 1
+ UP b y 3
+QUADOBJ
+ x y 3
+ENDATA
+"""
+CVRPLIB = TSPLIB.replace("TSP", "CVRP\nCAPACITY: 5").replace(
+    "EOF", "DEMAND_SECTION\n1 0\n2 2\n3 3\n4 4\nDEPOT_SECTION\n1\n-1\nEOF"
+)
 
 SAMPLES = {
     "json": Sample(
@@ -71,6 +92,11 @@ SAMPLES = {
     "biqmac": Sample("3 3\n1 2 1.5\n2 2 -7\n2 3 9\n", "qubo", [1, 1, 0], 2 * 1.5 - 7),
     "qbsolv": Sample("c three bits\np qubo 0 3 1 2\n1 1 -7\n0 1 1.5\n1 2 9\n", "qubo", [1, 1, 0], 1.5 - 7),
     "lp": Sample(LP, "qubo", [1, 1], 1.5 - 1 + 4 + 3),
+    "lp with rows": Sample(LP.replace("To\n", "To\n c: x + y <= 1\n"), "model", [1, 0], 1.5 + 3),
+    "mps": Sample(MPS, "model", [1, 2], 1.5 - 2 * 2 + 3 * 2 + 7),
+    "cnf": Sample("c two clauses\np wcnf 3 3 9\n2 1 -2 0\n4 3 0\n9 -1 -3 0\n", "maxsat", [1, 1, 0], 2),
+    "knapsack": Sample("3 7\n9 4\n5 3\n4 2\n", "knapsack", [1, 0, 1], 9 + 4, {"problem": "knapsack"}),
+    "cvrplib": Sample(CVRPLIB, "cvrp", [0, 1, 2, 0, 0, 1], 3 + 5 + 6 + 2 * 5),
     "points": Sample("id,x,y,kind\n1,0,0.5,a\n2,2,0.5,a\n3,9,9,b\n4,9,13,b\n", "kmeans", [0, 0, 1, 1], 2 + 8, {"k": 2}),
     "matrix": Sample(",a,b,c\na,0,1.5,2\nb,4,0,8\nc,16,32,0\n", "tsp", [0, 1, 2], 1.5 + 8 + 16, {"problem": "tsp"}),
 }

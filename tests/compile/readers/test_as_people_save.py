@@ -50,7 +50,8 @@ ANY_TABLE = {
     "comments": lambda text: "# one, two\n" + text + "# the end\n",
 }
 WITH_LINES = [name for name in SAMPLES if name not in ("json", "graphml")]
-TABLES = [name for name in WITH_LINES if name not in ("dimacs", "tsplib", "qbsolv", "lp")]
+WITH_KEYWORDS = ("dimacs", "tsplib", "qbsolv", "lp", "lp with rows", "mps", "cnf", "cvrplib")
+TABLES = [name for name in WITH_LINES if name not in WITH_KEYWORDS]
 CASES = [
     pytest.param(name, change, id=f"{name}: {label}")
     for names, changes in ((SAMPLES, ANY_TEXT), (WITH_LINES, ANY_LINES), (TABLES, ANY_TABLE))

@@ -18,7 +18,7 @@ def test_every_published_instance_has_its_published_value(shared):
         if row["format"] == "qbsolv":
             options["sense"] = row["sense"]
         if row["path"].endswith("sample.lp"):
-            with pytest.raises(qc.InputError, match="constraints"):
+            with pytest.raises(qc.InputError, match="z is continuous"):
                 qc.load(path)
             continue
         problem = qc.load(path, **options)

@@ -37,28 +37,17 @@ def test_maximising_keeps_the_files_own_values(read):
     assert (problem.objective.sense, values(problem)) == ("max", [3, 2, 4.5, 7.5])
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "cause"),
-    [
-        ("Subject To", "Subject To\n c: x + y <= 1", "has constraints"),
-        (" x y\n", " x\n", "y is real"),
-        ("Binary", "Bounds\n x <= 3\nGeneral", "x is integer, from 0 to 3"),
-        ("Binary", "Bounds\n x = 1\nBinary", "from 1 to 1"),
-        ("/ 2", "", "cannot parse"),
-    ],
-)
-def test_what_is_not_a_qubo_is_refused_with_the_reason(read, old, new, cause):
-    with pytest.raises(qc.InputError, match=cause):
-        read(LP.replace(old, new))
-
-
 def test_other_objects_are_refused():
-    for model in (dimod.DiscreteQuadraticModel(), dimod.Binary("x") + dimod.Spin("s"), {}):
+    for model in (dimod.DiscreteQuadraticModel(), {}):
         with pytest.raises(qc.InputError):
             qc.from_dimod(model)
 
 
-def test_without_dimod_the_extra_is_named(read, monkeypatch):
+def test_only_dimods_own_files_need_dimod(read, monkeypatch):
+    saved = dimod.BQM({"a": 1, "b": -2}, {}, 0, "SPIN").to_file().read()
+    assert values(read(saved)) == [1, -3, 3, -1]
+    monkeypatch.setitem(sys.modules, "dimod.serialization.fileview", None)
     monkeypatch.setitem(sys.modules, "dimod", None)
+    assert read(LP).space.n == 2
     with pytest.raises(qc.QwoaError, match=r"qwoa-compile\[dimod\]"):
-        read(LP)
+        read(saved)

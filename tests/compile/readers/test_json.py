@@ -82,7 +82,7 @@ def test_flags_override_the_file(read):
         ({"n": "2"}, "line 2: n is '2'"),
         ({"names": ["a"]}, "1 names where 2"),
         ({"penalty": [1, 2]}, "no penalties"),
-        ({"problem": "sat"}, "is unknown. Use one of"),
+        ({"problem": "sudoku"}, "is unknown. Use one of"),
     ],
 )
 def test_a_fault_is_placed_on_its_line(read, change, cause):

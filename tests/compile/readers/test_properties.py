@@ -18,6 +18,10 @@ from tests.compile.readers.samples import SAMPLES, values
 PIECES = ["", "0", "-1", "0.5", "1e999", "9" * 30, "nan", "null", "[]", "\n", " ", ",", ";", "\t", '"', "#", "x", "²"]
 VALUES = [None, True, 0, -1, 0.5, 1e99, 10**400, "a", [], {}, [[]], [1], [None], {"a": 1}]
 REPORTED = sorted(path for path in Path(__file__).with_name("cases").iterdir() if path.suffix != ".xlsx")
+EXAMPLES = ["knapsack", "colouring", "picnic"]
+EXAMPLES += [
+    f"tiny-{name}" for name in ("cflp", "mis", "qubo", "kmeans", "ising", "maxsat", "knapsack", "portfolio", "cvrp")
+]
 WEIGHTS = st.sampled_from([-2, 0, 0.5, 1, 2, 3, 7])
 
 
@@ -26,7 +30,7 @@ def loads_or_refuses(read, text, **options):
         loaded = read(text, **options)
         problem = getattr(loaded, "problem", loaded)
         space = problem.space
-        assert np.isfinite(problem.value(range(space.n) if space.kind == "permutations" else [0] * space.n))
+        assert np.isfinite(problem.value(space.sample(1, 0)[0]))
 
 
 @settings(max_examples=300)
@@ -49,7 +53,7 @@ def test_a_damaged_file_of_any_other_kind_loads_or_is_refused(read, path, proble
 
 
 @settings(max_examples=200)
-@given(st.sampled_from(["knapsack", "colouring", "tiny-cflp", "tiny-mis", "tiny-qubo", "tiny-kmeans"]), st.data())
+@given(st.sampled_from(EXAMPLES), st.data())
 def test_json_with_any_value_replaced_loads_or_is_refused(read, examples, tmp_path, name, data):
     path = examples / f"{name}.json"
     if data.draw(st.booleans()):
@@ -65,7 +69,9 @@ def test_json_with_any_value_replaced_loads_or_is_refused(read, examples, tmp_pa
     loads_or_refuses(read, json.dumps(damaged(json.loads(path.read_text()))))
 
 
-@pytest.mark.parametrize("name", ["rudy", "dimacs", "qaplib", "orlib-cap", "holmberg", "orlib-bqp", "qbsolv", "lp"])
+@pytest.mark.parametrize(
+    "name", ["rudy", "dimacs", "qaplib", "orlib-cap", "holmberg", "orlib-bqp", "qbsolv", "lp", "mps", "cnf", "knapsack"]
+)
 def test_a_file_that_declares_its_size_cannot_lose_a_line(read, name):
     lines = SAMPLES[name].text.splitlines(keepends=True)
     for kept in range(len(lines)):

@@ -1,0 +1,1 @@
+"""Constraints on real numbers, judged exactly and turned into penalties."""

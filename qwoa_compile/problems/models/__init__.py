@@ -1,0 +1,1 @@
+"""Models in the manner of LP files: named variables, an objective and constraints, fitted to a space."""

@@ -1,0 +1,123 @@
+"""What a problem keeps of the model that it came from, to speak in the model's terms. It is stored as plain JSON."""
+
+import math
+import weakref
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from qwoa_compile.errors import InputError
+from qwoa_compile.ir.program import Problem
+from qwoa_compile.problems.constraints.fractions import as_fraction
+from qwoa_compile.problems.models.layout import Place
+from qwoa_compile.problems.models.model import Model, Polynomial, Row, Variable, value_of
+from qwoa_compile.problems.models.presolve import Slack
+
+_KEY = "model"
+
+
+@dataclass(frozen=True)
+class Record:
+    model: Model
+    origins: Mapping[int, float]
+    """The least value left to each variable that is no slack. One without a place is fixed at it."""
+    places: Mapping[int, Place]
+    slacks: Sequence[Slack]
+    fates: Sequence[str]
+    """What became of each row."""
+
+    def values(self, solution: Sequence[int]) -> list[Fraction]:
+        """Each of the model's variables at a solution in the space."""
+        known = {variable: as_fraction(origin) for variable, origin in self.origins.items()}
+        for variable, place in self.places.items():
+            count = solution[place.variable] if place.value is None else solution[place.variable] == place.value
+            known[variable] += self.model.variables[variable].step * int(count)
+        return self.with_slacks(known)
+
+    def with_slacks(self, known: Mapping[int, Fraction]) -> list[Fraction]:
+        """Every variable, with each slack that is not `known` at its best value."""
+        values = [known.get(variable, Fraction(0)) for variable in range(len(self.model.variables))]
+        for variable, forced, limit, direction in reversed(self.slacks):
+            if variable not in known:
+                value = Fraction(value_of(forced, values))
+                values[variable] = value if limit is None else direction * max(direction * value, direction * limit)
+        return values
+
+    def solution(self, values: Sequence[Fraction], n: int) -> list[int]:
+        """The nearest that `n` variables of the space come to `values`. They may be no solution, or another one."""
+        solution = [0] * n
+        for variable, place in self.places.items():
+            count = int((values[variable] - as_fraction(self.origins[variable])) / self.model.variables[variable].step)
+            if place.value is None or count:
+                solution[place.variable] = count if place.value is None else place.value
+        return solution
+
+    def details(self) -> dict[str, Any]:
+        """The record, for `About.details`."""
+        model = self.model
+        record = {
+            "variables": [[v.name, _finite(v.low), _finite(v.high), v.step] for v in model.variables],
+            "objective": _listed(model.objective),
+            "rows": [[row.name, _listed(row.terms), _finite(row.low), _finite(row.high)] for row in model.rows],
+            "origins": [[variable, origin] for variable, origin in self.origins.items()],
+            "places": [[variable, *place] for variable, place in self.places.items()],
+            "slacks": [
+                [variable, [[list(m), str(c)] for m, c in forced.items()], limit if limit is None else str(limit), way]
+                for variable, forced, limit, way in self.slacks
+            ],
+            "fates": list(self.fates),
+        }
+        return {_KEY: record}
+
+
+_records: dict[int, Record] = {}
+
+
+def record_of(problem: Problem) -> Record | None:
+    """The record of a problem that came from a model."""
+    if _KEY not in problem.about.details:
+        return None
+    # Results word thousands of solutions of one problem.
+    if (record := _records.get(id(problem))) is None:
+        record = _records[id(problem)] = _parsed(problem)
+        weakref.finalize(problem, _records.pop, id(problem), None)
+    return record
+
+
+def _parsed(problem: Problem) -> Record:
+    stored = problem.about.details[_KEY]
+    try:
+        variables = [Variable(name, *_bounds(low, high), step) for name, low, high, step in stored["variables"]]
+        rows = [Row(name, _polynomial(terms), *_bounds(low, high)) for name, terms, low, high in stored["rows"]]
+        slacks = [
+            Slack(variable, {tuple(m): Fraction(c) for m, c in forced}, limit and Fraction(limit), direction)
+            for variable, forced, limit, direction in stored["slacks"]
+        ]
+        record = Record(
+            Model(problem.objective.sense, variables, _polynomial(stored["objective"]), rows),
+            dict(stored["origins"]),
+            {variable: Place(*place) for variable, *place in stored["places"]},
+            slacks,
+            [fate for fate, _ in zip(stored["fates"], rows, strict=True)],
+        )
+        record.values([0] * problem.space.n)
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"The saved model is damaged ({error}). Save it again from its own file.") from error
+    return record
+
+
+def _finite(bound: float) -> float | None:
+    return bound if math.isfinite(bound) else None
+
+
+def _bounds(low: float | None, high: float | None) -> tuple[float, float]:
+    return -math.inf if low is None else float(low), math.inf if high is None else float(high)
+
+
+def _listed(polynomial: Polynomial) -> list[list[float]]:
+    return [[coefficient, *monomial] for monomial, coefficient in polynomial.items()]
+
+
+def _polynomial(listed: Sequence[Sequence[Any]]) -> Polynomial:
+    return {tuple(monomial): float(coefficient) for coefficient, *monomial in listed}
