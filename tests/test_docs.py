@@ -15,7 +15,19 @@ import qwoa_estimates
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUN = ["README", "tutorial", "python-api", "cirq", "verification", "devices", "file-formats", "your-own-problem"]
+RUN = [
+    "README",
+    "tutorial",
+    "python-api",
+    "cirq",
+    "verification",
+    "models",
+    "running",
+    "estimates",
+    "devices",
+    "file-formats",
+    "your-own-problem",
+]
 
 
 def read(page):
