@@ -13,8 +13,6 @@ from benchmarks.markdown import table
 from benchmarks.simulation import ours, row, timed
 from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.values import all_values
-from qwoa_compile.problems.partition import balanced_partition
-from qwoa_compile.problems.portfolio import portfolio
 from qwoa_compile.simulation.trotter import trotter_state
 from tests import instances
 
@@ -28,11 +26,11 @@ def random_portfolio(n: int, choose: int, seed: int) -> qc.Problem:
     rng = np.random.default_rng(seed)
     loadings = rng.normal(0.1, 0.1, (n, 3))
     covariance = loadings @ loadings.T + np.diag(rng.uniform(0.01, 0.05, n))
-    return portfolio(rng.uniform(0.02, 0.2, n), covariance, choose)
+    return qc.portfolio(rng.uniform(0.02, 0.2, n), covariance, choose)
 
 
 def random_partition(n: int, k: int, seed: int) -> qc.Problem:
-    return balanced_partition(nx.random_regular_graph(3, n, seed=seed), k)
+    return qc.balanced_partition(nx.random_regular_graph(3, n, seed=seed), k)
 
 
 def penalised(problem: qc.Problem) -> Iterator[tuple[str, qc.Problem]]:

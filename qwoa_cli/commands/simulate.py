@@ -33,6 +33,7 @@ def command(
 ) -> None:
     """Compute the exact amplified state, with no circuit and no sampling."""
     from qwoa_compile import describe, simulate
+    from qwoa_compile.problems.describe import solution_facts
 
     program = program_flags.program(problem_flags.load(file), seed)
     with progress_bars() as progress:
@@ -44,7 +45,11 @@ def command(
         note("Warning: the optimum is the score of an invalid solution. Raise --score-penalty and --penalty.")
     if as_json:
         lists = {"solutions": best, "likeliest": result.likeliest(top)}
-        print_json(program_facts(program) | figures | {name: list(map(asdict, rows)) for name, rows in lists.items()})
+        worded = {
+            name: [asdict(outcome) | solution_facts(program.problem, outcome.solution) for outcome in outcomes]
+            for name, outcomes in lists.items()
+        }
+        print_json(program_facts(program) | figures | worded)
     else:
         if not program.problem.objective.constraints:
             figures["optimum_is_valid"] = figures["valid_probability"] = None

@@ -38,3 +38,11 @@ def test_a_strict_limit_is_no_reason_to_leave_the_usual_walk_time():
     problem = instances.on_space(Arrangements([3, 3, 3, 3]), arities=(1,))
     usual, long = (qc.diagnose(qc.make_program(problem, t=t), samples=30).findings[1] for t in (None, 0.5))
     assert "good walks last about t=0.108" in usual and "Use 0 < t < 0.08" in long
+
+
+def test_a_models_solutions_come_in_its_own_names_and_values(qwoa, tmp_path):
+    text = "Maximize\n a + 3 b + 2 c + z\nSubject To\n one: a + b + c = 1\n"
+    text += "Bounds\n 5 <= z <= 7\nBinary\n a b c\nGeneral\n z\nEnd\n"
+    (tmp_path / "model.lp").write_text(text)
+    best = qwoa("simulate", tmp_path / "model.lp", "-p", 1, "--json").json["solutions"][0]
+    assert (best["objective"], best["values"]) == (10, {"a": 0, "b": 1, "c": 0, "z": 7})
