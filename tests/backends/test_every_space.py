@@ -19,6 +19,7 @@ CASES = {
     "subsets": (qc.Subsets(9, 4), {}),
     "arrangements": (qc.Arrangements([2, 1, 2]), {"encoding": "one-hot"}),
     "product": (PRODUCT, {"encoding": "one-hot", "optimize": "t"}),
+    "counted bits": (qc.Integers(5, 2), {"optimize": "t", "ancillas": 1}),
     "lcu": (qc.Product([qc.Integers(1, 2), qc.Subsets(4, 2)]), {"encoding": "one-hot", "mixer": "lcu", "epsilon": 0.1}),
 }
 
@@ -81,7 +82,7 @@ def test_a_fault_in_any_kind_of_step_fails(circuit, by_blocks):
     for place in kinds.values():
         ops = circuit.placed.segments[place].ops
         # A stray turn leaks or changes an amplitude, whatever the step.
-        stray = Op("rx", ops[-1].qubits[-1:], 0.7)
+        stray = Op("ry", ops[-1].qubits[-1:], 0.7)
         assert not qb.verify(rebuilt(circuit, place, ops=[*ops, stray]), by_blocks=by_blocks).ok
 
 

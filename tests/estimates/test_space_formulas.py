@@ -69,3 +69,9 @@ def test_any_space_and_options(factors, options, p):
 def test_large_spaces(space):
     for encoding in ("binary", "one-hot"):
         agree(space, qc.CircuitOptions(encoding=encoding), built=False)
+
+
+@pytest.mark.parametrize("ancillas", [None, 0, 1, 4, 30])
+@pytest.mark.parametrize("n", [2, 3, 9, 32, 34, 1100])
+def test_counted_bits(n, ancillas):
+    agree(qc.Integers(n, 2), qc.CircuitOptions(optimize="t", ancillas=ancillas), built=n < 100)

@@ -53,7 +53,12 @@ class MixerSteps:
             time = t * factor.time_scale
             if not factor.degree:
                 continue
-            actions = self._walks(factor, time) if isinstance(factor, Variables) else self._mix(factor, time, left)
+            if isinstance(factor, Multiset):
+                actions = self._mix(factor, time, left)
+            elif factor.k == 2 and not self.encoding.one_hot and left and left[0].claim.kind == "hadamard":
+                actions = self._turns_between_hadamards(factor, time, left)
+            else:
+                actions = self._walks(factor, time)
             for action in actions:
                 if not left:
                     raise WrongStepsError
@@ -82,6 +87,20 @@ class MixerSteps:
         codes = Encoding(self.encoding.name, factor.k).encode(np.arange(factor.k))
         for variable in factor.variables:
             yield self._complete_graph(bits, self._wires(variable), codes, time)
+
+    def _turns_between_hadamards(self, factor: Variables, time: float, left: deque[Step]) -> Iterator[Action]:
+        """exp(−i t X) = H exp(−i t Z) H. The turns may be grouped in any way that gives each bit one."""
+        bits, waiting = self._bits(self.sample(_SAMPLES)), set(factor.variables)
+        wires = {variable: self._wires(variable)[0] for variable in factor.variables}
+        yield from (_hadamard(bits, wire) for wire in wires.values())
+        while waiting:
+            group = set(left[0].claim.variables) if left else set()
+            if not group or not group <= waiting:
+                raise WrongStepsError
+            waiting -= group
+            ones = bits[:, [wires[variable] for variable in group]].sum(axis=1)
+            yield Action(Kets.basis(bits), Kets.basis(bits)._replace(amplitudes=np.exp(2j * time * ones)))
+        yield from (_hadamard(bits, wire) for wire in wires.values())
 
     def _complete_graph(self, bits: np.ndarray, wires: list[int], codes: np.ndarray, time: float) -> Action:
         """Every one of the k `codes` in turn, as far as the samples go.
@@ -150,6 +169,13 @@ class MixerSteps:
             raise WrongStepsError
         for step in steps:
             yield Action(*lcu_parts.action(step, rows, self._bits, factor.variables, ancillas, self.rng))
+
+
+def _hadamard(bits: np.ndarray, wire: int) -> Action:
+    flipped = bits.copy()
+    flipped[:, wire] ^= 1
+    amplitudes = np.concatenate([1.0 - 2 * bits[:, wire], np.ones(len(bits))]) / np.sqrt(2)
+    return Action(Kets.basis(bits), Kets(np.tile(np.arange(len(bits)), 2), np.concatenate([bits, flipped]), amplitudes))
 
 
 def _starts(factor: Multiset, steps: deque[Step]) -> bool:

@@ -17,6 +17,8 @@ ClaimKind = Literal[
     "walk",
     "swap",
     "choice",
+    "hadamard",
+    "turns",
     "to binary",
     "to one-hot",
     "select",
@@ -67,6 +69,7 @@ class Claim:
     - walk: exp(−i·time·K) on variables[0], where K is the complete graph on its values.
     - swap: exp(−i·time·SWAP) on the two variables. On bits, it leaves equal ones alone.
     - choice: the walk on the variables, which are bits of which one is unlike the rest.
+    - hadamard, turns: H on variables[0], and exp(−i·time·Σ Z) on the variables. Together they are the walk on bits.
     - to binary, to one-hot: converts the one-hot register of variables[0] in place, with bit j on its qubit 2^j.
     - select, reflect, signal: the parts of the lcu mixer, defined in `lcu`.
     - custom: whatever the user's own Cirq operation does.

@@ -12,6 +12,7 @@ from qwoa_compile.gates.elements.block import Step
 from qwoa_compile.gates.elements.counts import Counts, Size, staggered
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.layout import factor_qubits, moved
+from qwoa_compile.gates.mixers.counted import CountedPlan, counting_budget
 from qwoa_compile.gates.mixers.factors import ChoicePlan, HammingPlan, InBinary, MixerPlan, NoMixer
 from qwoa_compile.gates.mixers.lcu import LcuPlan
 from qwoa_compile.gates.mixers.trotter import TrotterPlan
@@ -92,7 +93,8 @@ def error_shares(space: Space, layers: int) -> int:
 
 @lru_cache(maxsize=256)
 def _hamming_plan(n: int, encoding: Encoding, options: CircuitOptions) -> MixerPlan:
-    return HammingPlan(n, encoding, options)
+    counted = encoding.k == 2 and counting_budget(n, options)
+    return (CountedPlan if counted else HammingPlan)(n, encoding, options)
 
 
 def multiset_plan(counts: tuple[int, ...], encoding: Encoding, options: CircuitOptions, shares: int) -> MixerPlan:

@@ -8,13 +8,14 @@ import sympy
 from sympy import Eq
 
 from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, UNCOMPUTED_AND, ZZ, Counts
+from qwoa_compile.gates.mixers.counted import DEFAULT_ANCILLAS, STATE_VECTOR_BITS, batch_size
 from qwoa_compile.gates.mixers.plan import cost
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.formulas.case import Case, Cost
-from qwoa_estimates.formulas.multisets import R, R_t, b_n, x
+from qwoa_estimates.formulas.multisets import R, R_t, b_n, h_n, x
 from qwoa_estimates.formulas.preparations import PAIRS
 from qwoa_estimates.formulas.registers import GIVENS, MOVE, XX, conversion, is_less, w_states, walk_for
-from qwoa_estimates.formulas.symbols import K_1, K, Values, b, k, n, o_n, p, p_w, q, r
+from qwoa_estimates.formulas.symbols import K_1, K, Values, b, k, n, o_n, p, p_w, q, r, w_n
 
 _FREDKIN = CX * 2 + CCX
 _SPLITTER = Counts(one_qubit=4, two_qubit=2, t_gates=2, depth=5, two_qubit_depth=2)
@@ -52,10 +53,39 @@ def _in_every_layer(layer: Cost) -> MixerCosts:
 
 def hamming(case: Case, options: CircuitOptions) -> Cost:
     """The Hamming graph is a product of n complete graphs. Their walks take turns only if they share ancillas."""
+    if budget := _counting_budget(case, options):
+        return _counted_bits(case, budget)
     each, needs = walk_for(case, options)
     lanes = _lanes(case, options, needs, n)
     rounds = 1 if lanes == n else n if lanes == 1 else -(-case.pin(n) // lanes)
     return Cost(each.in_rounds(n, rounds), needs * lanes)
+
+
+def _counting_budget(case: Case, options: CircuitOptions) -> int:
+    if (options.optimize, options.construction, options.encoding) != ("t", "best", "binary") or not case.equals(k, 2):
+        return 0
+    if options.ancillas is None:
+        return DEFAULT_ANCILLAS * case.holds(
+            n > STATE_VECTOR_BITS, f"n > {STATE_VECTOR_BITS}", f"n ≤ {STATE_VECTOR_BITS}"
+        )
+    return options.ancillas and options.ancillas * case.holds(n > 2, "n > 2")
+
+
+def _counted_bits(case: Case, budget: int) -> Cost:
+    """Between Hadamard gates the bits are added up, in batches if need be, and each bit of a sum is turned."""
+
+    def batch(bits: Any, places: Any, ones: Any) -> Counts:
+        """A full adder removes a bit, which leaves one for each place. Each zero of their number takes a half adder."""
+        gates = (CX * 10 + RCCX + UNCOMPUTED_AND) * (bits - places) + (CX * 2 + RCCX + UNCOMPUTED_AND) * (places - ones)
+        return gates.as_deep_as((CX * 10 + RCCX * 2) * places**2) + ROTATION.in_rounds(places)
+
+    frame = CLIFFORD.in_rounds(2 * n, 2)
+    if case.holds(n - h_n <= budget, "all the bits are counted at once"):
+        return Cost(frame + batch(n, w_n, h_n), n - h_n)
+    size = batch_size(case.pin(n), budget)
+    full, rest = divmod(case.at[n], size)
+    last = batch(rest, rest.bit_length(), rest.bit_count()) if rest > 2 else ROTATION * rest
+    return Cost(frame + batch(size, size.bit_length(), size.bit_count()) * full + last, size - size.bit_count())
 
 
 def _lanes(case: Case, options: CircuitOptions, needs: Any, most: Any) -> Any:

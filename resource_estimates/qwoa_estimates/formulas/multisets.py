@@ -19,6 +19,7 @@ def _symbol(name: str, meaning: str, growth: Any, value: Callable[[Values], int]
 
 _n, _k = sympy.log(n), sympy.log(k)
 b_n = _symbol("b_n", "⌈log2 n⌉", _n, lambda at: (at[n] - 1).bit_length())
+h_n = _symbol("h_n", "set bits of n", _n, lambda at: at[n].bit_count())
 x = _symbol("x", "copies of the rarer of the two lowest values: for a subset, the smaller side", n)
 b_x = _symbol("b_x", "bits of x", _n, lambda at: at[x].bit_length())
 q_x = _symbol("q_x", "2^b_x", n, lambda at: 2 ** at[b_x])

@@ -196,3 +196,12 @@ def test_shallow_clauses_run_side_by_side():
     block = TablePhase(problem.space, Encoding("binary", 2), problem.objective.terms[0].tables, shallow=True)
     assert_counted(block.counts(), block.ops())
     assert block.counts().two_qubit_depth < block.counts().two_qubit / 7
+
+
+@pytest.mark.parametrize(("n", "ancillas"), [(3, 1), (4, 1), (5, 1), (6, 4), (6, 2), (7, 3)])
+def test_bits_are_counted_for_fewer_t_gates(n, ancillas):
+    program, options = instances.program(instances.maxcut(n, 0.9), 1), {"optimize": "t", "ancillas": ancillas}
+    assert error(program, **options) < 1e-9
+    assert (
+        lower(program, qc.CircuitOptions(**options)).mixer_counts[0].t_cost() < lower(program).mixer_counts[0].t_cost()
+    )
