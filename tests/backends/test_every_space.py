@@ -106,7 +106,7 @@ def test_other_time_scales_fail(other, by_blocks):
 
 
 def test_a_missing_conversion_fails():
-    circuit = compiled(qc.Permutations(5), level=0, encoding="one-hot")
+    circuit = compiled(qc.Arrangements([2, 1, 1]), level=0, encoding="one-hot")
     assert circuit.placed.segments[-1].step.claim.kind == "to one-hot"
     short = rebuilt(circuit, -1, ops=[])
     short = replace(short, placed=short.placed._replace(segments=short.placed.segments[:-1]))

@@ -121,10 +121,16 @@ def multiset_plan(counts: tuple[int, ...], encoding: Encoding, options: CircuitO
         return direct
     # The lcu mixer is judged at its shortest, where converting saves least.
     plain, inner = (p.counts_at(1) if isinstance(p, LcuPlan) else p.counts(0.0) for p in (direct, converted.inner))
-    cheaper = cost(inner + converted.conversion_counts, options.optimize) < cost(plain, options.optimize)
-    return converted if cheaper else direct
+    return converted if conversion_gain(plain, inner + converted.conversion_counts, options.optimize) > 0 else direct
 
 
-def cost(counts: Counts, goal: Goal) -> Size:
-    """What a goal keeps low."""
-    return counts.t_cost() if goal == "t" else counts.two_qubit_depth if goal == "depth" else counts.two_qubit
+def conversion_gain(direct: Counts, converted: Counts, goal: Goal) -> Size:
+    """Positive where converting is better for the goal.
+
+    It must save a fifth of the CX, as the converted mixer is deeper and smaller savings are lost in routing.
+    """
+    if goal == "t":
+        return direct.t_cost() - converted.t_cost()
+    if goal == "depth":
+        return direct.two_qubit_depth - converted.two_qubit_depth
+    return 4 * direct.two_qubit - 5 * converted.two_qubit

@@ -9,7 +9,7 @@ from sympy import Eq
 
 from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, UNCOMPUTED_AND, ZZ, Counts
 from qwoa_compile.gates.mixers.counted import DEFAULT_ANCILLAS, STATE_VECTOR_BITS, batch_size
-from qwoa_compile.gates.mixers.plan import cost
+from qwoa_compile.gates.mixers.plan import conversion_gain
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.formulas.case import Case, Cost
 from qwoa_estimates.formulas.multisets import R, R_t, b_n, h_n, x
@@ -21,7 +21,7 @@ _FREDKIN = CX * 2 + CCX
 _SPLITTER = Counts(one_qubit=4, two_qubit=2, t_gates=2, depth=5, two_qubit_depth=2)
 """Marks the antisymmetric state of two qubits that are not both 1."""
 _XX_AND_YY = Counts(one_qubit=6, two_qubit=2, rotations=2, depth=5, two_qubit_depth=2, rotation_depth=1)
-_CONVERTING = ("the swaps are cheaper in binary", "the swaps are cheaper in one-hot")
+_CONVERTING = ("the swaps are converted to binary", "the swaps stay one-hot")
 
 
 class MixerCosts(NamedTuple):
@@ -143,7 +143,7 @@ class _Swaps:
         return MixerCosts(self._lcu(1, K_1) if moves else Cost(Counts()), self._lcu(layers, K))
 
     def _is_cheaper(self, converted: Counts, direct: Counts) -> bool:
-        return is_less(self.case, *(cost(each, self.options.optimize) for each in (converted, direct)), *_CONVERTING)
+        return is_less(self.case, 0, conversion_gain(direct, converted, self.options.optimize), *_CONVERTING)
 
     def _trotter(self) -> Cost:
         """One-hot registers go through binary if their values repeat, or if that is better for the goal."""

@@ -129,7 +129,7 @@ def test_the_exchange_and_the_conversions_are_as_stated():
 @pytest.mark.parametrize("encoding", ["binary", "one-hot"])
 @pytest.mark.parametrize("settings", [{}, {"mixer": "lcu", "epsilon": 0.5}, {"optimize": "t"}, {"optimize": "depth"}])
 def test_decomposing_level_by_level_gives_the_counted_circuit(encoding, settings):
-    space = qc.Product([qc.Permutations(5), qc.Integers(2, [3, 17]), qc.Arrangements([1, 1, 2]), qc.Subsets(4, 2)])
+    space = qc.Product([qc.Permutations(4), qc.Integers(2, [3, 17]), qc.Arrangements([1, 1, 2]), qc.Subsets(4, 2)])
     program = qc.make_program(qc.Problem(space, qc.Objective("min", [])), 1, t=0.01)
     options = qc.CircuitOptions(encoding=encoding, **settings)
     found = cirq.decompose(qc.to_cirq(program, options), keep=is_cirqs)

@@ -143,12 +143,12 @@ def test_mixers_are_counted_under_any_budget(space, encoding, ancillas, optimize
     assert ancillas is None or mixer.ancillas <= ancillas
 
 
-@pytest.mark.parametrize("n", [3, 4, 5, 9, 100])
+@pytest.mark.parametrize("n", [3, 7, 8, 9, 100])
 def test_one_hot_permutations_are_swapped_in_binary_where_that_is_cheaper(n):
     mixer = mixer_plan(qc.Permutations(n), Encoding("one-hot", n), qc.CircuitOptions(encoding="one-hot"))
     direct = math.comb(n, 2) * (6 * n - 2)
     assert mixer.ancillas == 0
-    assert mixer.counts(0.1).two_qubit < direct if n > 4 else mixer.counts(0.1).two_qubit <= direct
+    assert mixer.counts(0.1).two_qubit < 0.8 * direct if n > 7 else mixer.counts(0.1).two_qubit == direct
 
 
 def test_too_few_ancillas_are_refused():
