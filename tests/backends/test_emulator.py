@@ -110,3 +110,16 @@ def test_a_graph_is_emulated_only_if_it_has_error_rates():
     assert run.sampled.samples.shots == 20
     with pytest.raises(InputError, match="error rates"):
         qb.run_locally(PROGRAM, line_of_three(duration=1e-7), backend="emulator")
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("turn", "lifetime"), [("h", 2e-6), ("x", 5e-6)], ids=["T2", "T1"])
+def test_a_waiting_qubit_decays(turn, lifetime, method):
+    """Qubit 0 waits for 2 µs in |+⟩ or |1⟩, between two CZ that meet a partner in |0⟩."""
+    figures = Calibration(two_qubit={(0, 1): 0.0}, one_qubit_time=1e-6, two_qubit_time=1e-6, t1={0: 5e-6}, t2={0: 2e-6})
+    circuit = qb.compile_program(instances.program(instances.maxcut(2, 1), 1), "line:2", level=0)
+    turned, entangled, pulse = Gate(turn, (0,)), Gate("cz", (0, 1)), Gate("x", (1,))
+    gates = (turned, entangled, pulse, pulse, entangled, turned)
+    circuit = replace(circuit, gates=gates, target=replace(circuit.target, calibration=figures))
+    flipped = noisy_shots(circuit, 8000, 0, method=method)[:, 0].mean()
+    assert flipped == pytest.approx((1 - np.exp(-2e-6 / lifetime)) / 2, abs=0.02)

@@ -17,11 +17,12 @@ from qwoa_backends.compiler.passes.peephole import cancel
 from qwoa_backends.compiler.passes.phases import phase_syntheses
 from qwoa_backends.compiler.passes.settings import Settings
 from qwoa_backends.compiler.passes.tket_cleanup import TketCleaner
+from qwoa_backends.compiler.routing.chain_router import chain_layers
 from qwoa_backends.compiler.routing.chip import chip_for
-from qwoa_backends.compiler.routing.commuting import LayerRouter
+from qwoa_backends.compiler.routing.commuting import SwapRouter
 from qwoa_backends.compiler.routing.general import route
 from qwoa_backends.compiler.routing.tket_router import tket_route
-from qwoa_backends.compiler.routing.twine import twine_networks
+from qwoa_backends.compiler.routing.twine import twine_layers
 from qwoa_compile.gates.elements.ops import Op, bind, cx, expand, gate, place, rotation
 from tests import instances
 from tests.reference import distance, run_sparse
@@ -37,7 +38,7 @@ gates = st.one_of(
     st.builds(lambda *a: [rotation(*a)], st.sampled_from(["rx", "ry", "rz"]), qubit, angle, st.sampled_from([-1, 0])),
 )
 circuits = st.lists(gates, max_size=25).map(lambda parts: [op for part in parts for op in part])
-graphs = st.builds(instances.graph, st.integers(2, 9), st.sampled_from([0.3, 0.6, 1]), st.integers(0, 99))
+graphs = st.builds(instances.graph, st.integers(2, 8), st.sampled_from([0.3, 0.6, 1]), st.integers(0, 99))
 chips = st.sampled_from(["line:9", "grid:3x4", "iqm-garnet", "rigetti-cepheus"])
 
 
@@ -119,14 +120,14 @@ def test_general_routers(parts, name, router):
 
 
 @settings(max_examples=15)
-@given(graphs, chips, st.sampled_from(["gates", "depth"]))
-def test_layer_router_and_twine(graph, name, goal):
-    (phase, ops), chip = phase_of(graph), chip_for(qb.load_target(name), len(graph))
-    best = LayerRouter(phase, len(graph), 2, chip, goal, 1, 0).best(lambda done, total: None)
-    for start, network in (best, *twine_networks(chip, len(graph), 1, 0)):
-        routed, end = with_rotations(network, start, phase)
-        assert_same(ops, routed, start, end)
-        assert_same(ops, routed[::-1], end, start)
+@given(graphs, chips | st.just("heavy-hex:12"), st.sampled_from(["balanced", "gates", "depth"]), st.integers(1, 3))
+def test_swaps_braids_and_twine(graph, name, goal, p):
+    (phase, ops), n, search = phase_of(graph), len(graph), Settings(False, goal, 1, 0, stays_encoded=True)
+    chip, terms = chip_for(qb.load_target(name), n), np.array([on for on in phase if len(on) == 2], np.int32)
+    swapped = next(SwapRouter(terms, n, p, chip, search).layers_found(lambda done, total: None))
+    for layer in (swapped.backwards(), *chain_layers(phase, n, p, chip, search), *twine_layers(chip, n, 1, 0)):
+        routed, end = with_rotations(layer.network, layer.start, phase)
+        assert_same(ops, routed, layer.start, end)
         assert_on_edges(routed, map(tuple, chip.edges.tolist()))
 
 

@@ -1,4 +1,4 @@
-"""The circuits that compete at each optimisation level. Every level also enters those of the levels below it."""
+"""The circuits that compete at each optimisation level. Level 2 also enters those of level 1."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,48 +7,48 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from qwoa_backends.circuit.placed import Placed
 from qwoa_backends.compiler.from_cirq import Job
-from qwoa_backends.compiler.passes.blocks import assemble, cleaned, literal, optimised, resynthesised
+from qwoa_backends.compiler.passes.blocks import alternatives, assemble, chosen, cleaned, literal, resynthesised
+from qwoa_backends.compiler.passes.costs import Aim, aim_of
 from qwoa_backends.compiler.passes.phases import quadratic_phase
 from qwoa_backends.compiler.passes.settings import Settings, efforts
 from qwoa_backends.compiler.passes.synthesis import Synthesis
 from qwoa_backends.targets.target import Target
 from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.block import Block
-from qwoa_compile.gates.elements.parities import Polynomial
 from qwoa_compile.limits import MAX_ROUTED_GATES
-from qwoa_compile.options import Goal
 from qwoa_compile.progress import Progress
 
 if TYPE_CHECKING:
     from qwoa_backends.compiler.routing.chip import Chip
+    from qwoa_backends.compiler.routing.mirrored import RepeatedPhase
 
 _TKET_ROUTED_GATES = 200
 """The largest circuit that pytket routes too, at an effort of 1."""
-_MARGINS = {"gates": 1.25, "depth": 3.0}
+_MARGINS = {"gates": 1.25, "balanced": 2.0, "depth": 3.0}
 """How much costlier than the cheapest a circuit can look, and still turn out the best."""
+_BLOCK_GOALS: dict[Aim, tuple[Aim, ...]] = {
+    "gates": ("gates",),
+    "balanced": ("gates", "depth", "balanced"),
+    "depth": ("depth",),
+}
+_MOST_GATES_A_TERM = 8
 
 
 class Candidate(NamedTuple):
     cost: float
     """Its two-qubit gates, weighted by their errors."""
     write: Callable[[], Placed]
-
-
-class _RepeatedPhase(NamedTuple):
-    """A phase of two-qubit terms that every layer applies to the same wires."""
-
-    block: Block
-    polynomial: Polynomial
-    uses: int
+    is_finalist: bool = False
+    """Whether it has been judged by its waits too, and so stays in whatever its gates."""
 
 
 def candidates(job: Job, target: Target, level: int, seed: int, progress: Progress) -> Iterator[Placed]:
     """The circuits worth rebasing, the longest search first. Writing one out is slow, so plain losers are dropped."""
     native_zz = target.has_zz and target.edges is None
-    goal: Goal = "depth" if job.options.optimize == "depth" else "gates"
+    goal = aim_of(job.options.optimize)
     keeps_t_gates = job.options.optimize == "t"
     searches = [Settings(native_zz, goal, effort, seed, job.stays_encoded, keeps_t_gates) for effort in efforts(level)]
-    search = _Search(job, literal(job.steps, native_zz), searches, progress)
+    search = _Search(job, literal(job.steps, native_zz), goal, searches, progress)
     found = list(search.all_to_all(target) if target.edges is None else search.routed(target, seed))
     lowest = min(candidate.cost for candidate in found)
     if target.edges is not None and lowest > MAX_ROUTED_GATES:
@@ -56,44 +56,61 @@ def candidates(job: Job, target: Target, level: int, seed: int, progress: Progre
             f"On {target.name} the circuit takes over {MAX_ROUTED_GATES:,} two-qubit gates, which is past the limit. "
             "Use fewer layers or an all-to-all target. `count()` takes a circuit of any size."
         )
-    return (candidate.write() for candidate in reversed(found) if candidate.cost <= _MARGINS[goal] * lowest)
+    highest = _MARGINS[goal] * lowest
+    return (each.write() for each in reversed(found) if each.is_finalist or each.cost <= highest)
 
 
 @dataclass(frozen=True)
 class _Search:
     job: Job
     plain: Mapping[Block, Synthesis]
+    goal: Aim
     searches: Sequence[Settings]
     progress: Progress
 
     def all_to_all(self, target: Target) -> Iterator[Candidate]:
-        steps, best = self.job.steps, self.plain
-        labels = (target.qubits or range(self.job.width))[: self.job.width]
+        # A block is judged alone, and the best blocks need not make the best circuit. So each choice competes.
+        found, best = [self.plain], dict.fromkeys(_BLOCK_GOALS[self.goal], self.plain)
         for done, settings in enumerate(self.searches):
             self.progress("Optimising", done, len(self.searches))
-            if settings.goal == "depth":  # Shallower blocks need not make a shallower circuit.
-                yield _written(assemble(steps, best, labels))
-            best = optimised(steps, self.plain, best, settings)
-        yield _written(assemble(steps, best, labels))
+            options = alternatives(self.job.steps, self.plain, settings)
+            best = {goal: chosen(options, earlier, goal) for goal, earlier in best.items()}
+            found += [each for each in best.values() if each not in found]
+        labels = (target.qubits or range(self.job.width))[: self.job.width]
+        for syntheses in found[-1:] if self.goal == "gates" else found:
+            yield _written(assemble(self.job.steps, syntheses, labels))
+            if self.searches and _qubits_differ(target):
+                yield _written(assemble(self.job.steps, syntheses, self._best_labels(syntheses, target)))
+
+    def _best_labels(self, syntheses: Mapping[Block, Synthesis], target: Target) -> list[int]:
+        from qwoa_backends.compiler.routing.chip import chip_for
+        from qwoa_backends.compiler.routing.general import best_labels
+
+        return best_labels(self._on_wires(syntheses), chip_for(target, self.job.width), self.searches[0].seed)
 
     def routed(self, target: Target, seed: int) -> Iterator[Candidate]:
+        from qwoa_backends.compiler.by_layer import best_by_layer
         from qwoa_backends.compiler.routing import general
         from qwoa_backends.compiler.routing.chip import chip_for
 
         chip = chip_for(target, self.job.width)
-        yield Candidate(*general.route(self._on_wires(self.plain), chip, 0, seed))
-        entangling = [block for block, synthesis in self.plain.items() if synthesis.cost("gates").first]
+        entangling = [block for block, synthesis in self.plain.items() if synthesis.two_qubit_gates]
         phase = self._repeated_phase(entangling) if self.searches else None
+        by_gate = not phase or len(entangling) > 1
+        if by_gate:
+            yield Candidate(*general.route(self._on_wires(self.plain), chip, 0, seed))
         for settings in self.searches:
             report = partial(self.progress, "Routing" if settings.effort == 1 else "Searching longer")
             if phase:
-                yield self._by_layer(phase, chip, settings, report)
-            if not phase or len(entangling) > 1:
-                yield from self._gate_by_gate(chip, settings, report)
+                for placed in best_by_layer(phase, self.job, target, chip, settings, report):
+                    yield _written(placed, chip)._replace(is_finalist=True)
+            if by_gate:
+                yield from self._gate_by_gate(target, chip, settings, report)
 
-    def _repeated_phase(self, entangling: Sequence[Block]) -> _RepeatedPhase | None:
+    def _repeated_phase(self, entangling: Sequence[Block]) -> "RepeatedPhase | None":
         """The phase to route a layer at a time: the algorithm's only entangling block, whatever a user has added."""
         from qwoa_backends.compiler.routing.commuting import MAX_TERMS
+        from qwoa_backends.compiler.routing.mirrored import RepeatedPhase
 
         wanted = set(entangling)
         uses = [step for step in self.job.steps if step.stage != "custom" and step.block in wanted]
@@ -101,25 +118,14 @@ class _Search:
             return None
         block, wires = uses[0].block, uses[0].qubits
         phase = quadratic_phase(block, self.job.stays_encoded)
-        if not phase or len(phase) > MAX_TERMS:
+        # Past the swap search's limit only twine is left, which takes n² gates however few the terms.
+        if not phase or MAX_TERMS < len(phase) < self.job.width**2 / _MOST_GATES_A_TERM:
             return None
         on_wires = {tuple(sorted(wires[qubit] for qubit in parity)): value for parity, value in phase.items()}
-        return _RepeatedPhase(block, on_wires, len(uses))
-
-    def _by_layer(
-        self, phase: _RepeatedPhase, chip: "Chip", settings: Settings, report: Callable[[int, int], None]
-    ) -> Candidate:
-        from qwoa_backends.compiler.routing.commuting import LayerRouter
-        from qwoa_backends.compiler.routing.mirrored import mirrored
-
-        router = LayerRouter(
-            phase.polynomial, self.job.width, phase.uses, chip, settings.goal, settings.effort, settings.seed
-        )
-        placed = mirrored(self.job.steps, self.plain, phase.block, phase.polynomial, chip, *router.best(report))
-        return _written(placed, chip)
+        return RepeatedPhase(self.job.steps, self.plain, block, on_wires)
 
     def _gate_by_gate(
-        self, chip: "Chip", settings: Settings, report: Callable[[int, int], None]
+        self, target: Target, chip: "Chip", settings: Settings, report: Callable[[int, int], None]
     ) -> Iterator[Candidate]:
         from qwoa_backends.compiler.routing import general
         from qwoa_backends.compiler.routing.tket_router import tket_route
@@ -131,11 +137,22 @@ class _Search:
         if (searched := resynthesised(tidy, settings)) != tidy:
             yield Candidate(*general.route(self._on_wires(searched), chip, settings.effort, settings.seed))
         report(2, 3)
+        if self.goal == "balanced" and target.knows_decay and first.cost < MAX_ROUTED_GATES:
+            circuit = self._on_wires(searched)
+            for patch in general.coherent_patches(circuit, chip, first.cost):
+                yield Candidate(*general.route(circuit, patch, settings.effort, settings.seed))
         if 0 < first.cost <= _TKET_ROUTED_GATES * settings.effort:
             yield _written(tket_route(self._on_wires(tidy), chip), chip)
 
     def _on_wires(self, syntheses: Mapping[Block, Synthesis]) -> Placed:
         return assemble(self.job.steps, syntheses, range(self.job.width))
+
+
+def _qubits_differ(target: Target) -> bool:
+    """Whether it matters which qubits of an all-to-all device are used. IonQ's are assigned by the vendor."""
+    if (known := target.calibration) is None or not known.has_errors or target.gate_set == "ionq":
+        return False
+    return any(len(set(part.values())) > 1 for part in (known.one_qubit, known.two_qubit, known.readout, target.decay))
 
 
 def _written(placed: Placed, chip: "Chip | None" = None) -> Candidate:

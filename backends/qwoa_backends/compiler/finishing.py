@@ -4,15 +4,25 @@ from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.placed import Placed
 from qwoa_backends.circuit.validation import faults
 from qwoa_backends.compiler.from_cirq import Job
+from qwoa_backends.compiler.passes.ends import with_last_cx_deferred, without_idle_start
 from qwoa_backends.compiler.rebase import rebase, transcribe, with_native_zz
 from qwoa_backends.targets.target import Target
 from qwoa_compile.errors import QwoaError
 from qwoa_compile.gates.elements.encoding import Encoding
 
 
+def as_played(placed: Placed, job: Job, target: Target) -> Placed:
+    """`placed` with native ZZ gates and, in a program's own circuit, with the CX gates that its ends save marked."""
+    placed = with_native_zz(placed, target)
+    if not job.stays_encoded or job.options.optimizer != "qwoa":
+        return placed
+    placed = without_idle_start(placed)
+    return with_last_cx_deferred(placed) if job.options.decode_cx else placed
+
+
 def finished(placed: Placed, job: Job, target: Target, level: int) -> CompiledCircuit:
     if level:
-        placed = with_native_zz(placed, target)
+        placed = as_played(placed, job, target)
     distinct = {id(segment.ops): segment.ops for segment in placed.segments}.values()
     qubits = tuple(sorted({*placed.start, *(qubit for ops in distinct for op in ops for qubit in op.qubits)}))
     if level == 0 and target.gate_set == "cx" and not target.one_way:

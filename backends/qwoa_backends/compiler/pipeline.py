@@ -1,6 +1,7 @@
 """From a Cirq circuit to a legal native one."""
 
 from dataclasses import replace
+from statistics import median
 from typing import TYPE_CHECKING
 
 import cirq
@@ -8,9 +9,11 @@ import cirq
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.compiler.candidates import candidates
 from qwoa_backends.compiler.finishing import finished, require_legal
+from qwoa_backends.compiler.first_use import announced_to
 from qwoa_backends.compiler.from_cirq import Job, read_circuit
 from qwoa_backends.compiler.parametric import ParametricCircuit, with_trial_angles
 from qwoa_backends.compiler.passes.blocks import assemble, literal
+from qwoa_backends.compiler.passes.costs import IDLE_WEIGHT, Size, aim_of
 from qwoa_backends.compiler.passes.settings import efforts
 from qwoa_backends.targets.loading import TargetLike, load_target
 from qwoa_backends.targets.target import Target
@@ -81,8 +84,7 @@ def compile_circuit(
             encoding and constructions hold in any case.
         program: The program that the circuit came from, edited or not. With it the result has `registers` and decodes.
         level: 0 keeps the gates that the estimator counts, routed if need be. 1 and 2 add longer and longer searches
-            and keep the best circuit: by two-qubit depth if that is the goal, else by estimated success on a routed
-            device, else by two-qubit gates. pytket has one level only.
+            and keep the best circuit for `options.optimize`. pytket has one level only.
         optimizer: "qwoa", "pytket" or a pytket pass, in place of `options.optimizer`.
         seed: Seeds every search. One seed gives one circuit.
         progress: Called with a label, the work done and the work in all.
@@ -105,11 +107,12 @@ def compile_circuit(
         job = replace(
             job, options=replace(job.options, optimizer=optimizer if isinstance(optimizer, str) else "pytket")
         )
-    if not cirq.is_parameterized(job.source.circuit):
-        return require_legal(_best(job, device, level, tket_pass, seed, progress))
-    if job.options.optimizer == "pytket":
+    is_symbolic = cirq.is_parameterized(job.source.circuit)
+    if is_symbolic and job.options.optimizer == "pytket":
         raise InputError("pytket's optimisation needs numbers. Give the symbols values, or use `optimizer='qwoa'`.")
-    return ParametricCircuit(job, _best(with_trial_angles(job), device, level, None, seed, progress), level)
+    with announced_to(progress):
+        best = _best(with_trial_angles(job) if is_symbolic else job, device, level, tket_pass, seed, progress)
+    return ParametricCircuit(job, best, level) if is_symbolic else require_legal(best)
 
 
 def within_target(program: Program, options: CircuitOptions, target: Target) -> CircuitOptions:
@@ -147,11 +150,14 @@ def _best(
         plain = assemble(job.steps, literal(job.steps, target.has_zz), range(job.width))
         return finished(optimise_with_pytket(plain, target, tket_pass=tket_pass, progress=progress), job, target, level)
 
-    def cost(circuit: CompiledCircuit) -> tuple[float, ...]:
-        errors = circuit.expected_errors.total if circuit.expected_errors and target.edges is not None else 0
-        size = (errors, circuit.two_qubit_gates, circuit.two_qubit_depth)
-        return (circuit.two_qubit_depth, *size) if job.options.optimize == "depth" else size
+    found = candidates(job, target, level, seed, progress)
+    return min((finished(placed, job, target, level) for placed in found), key=_rank)
 
-    return min(
-        (finished(placed, job, target, level) for placed in candidates(job, target, level, seed, progress)), key=cost
-    )
+
+def _rank(circuit: CompiledCircuit) -> tuple[float, ...]:
+    """By the goal. A calibration that lacks decay prices waiting in its own typical two-qubit error."""
+    size, errors = Size.of(gate.qubits for gate in circuit.gates if len(gate.qubits) == 2), circuit.expected_errors
+    total = errors.total if errors else None
+    if errors and errors.idle is None and (known := circuit.target.calibration):
+        total = errors.total + IDLE_WEIGHT * median(known.two_qubit.values() or [0]) * size.waits.total()
+    return size.ranked(aim_of(circuit.options.optimize), total)

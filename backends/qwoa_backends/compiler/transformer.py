@@ -6,6 +6,7 @@ import cirq
 
 from qwoa_backends.compiler.from_cirq import steps_on_wires
 from qwoa_backends.compiler.passes.blocks import literal, optimised
+from qwoa_backends.compiler.passes.costs import Aim, Size, aim_of
 from qwoa_backends.compiler.passes.settings import Settings, efforts
 from qwoa_backends.compiler.passes.synthesis import Synthesis
 from qwoa_compile.gates.elements.block import Block, Step
@@ -42,7 +43,7 @@ def optimize_blocks(
     Returns:
         A new circuit.
     """
-    goal, ignored = CircuitOptions(optimize=optimize).optimize, set(context.tags_to_ignore if context else ())
+    goal, ignored = aim_of(CircuitOptions(optimize=optimize).optimize), set(context.tags_to_ignore if context else ())
     qubits = sorted(circuit.all_qubits())
     wires, items, size = {qubit: wire for wire, qubit in enumerate(qubits)}, list[Step | cirq.Operation](), 0
     for operation in circuit.all_operations():
@@ -54,13 +55,14 @@ def optimize_blocks(
     steps = [item for item in items if isinstance(item, Step)]
     plain = best = literal(steps, native_zz)
     for effort in efforts(level):
-        best = optimised(steps, plain, best, Settings(native_zz, goal, effort, seed, stays_encoded=False))
+        settings = Settings(native_zz, goal, effort, seed, stays_encoded=False, keeps_t_gates=optimize == "t")
+        best = optimised(steps, plain, best, settings)
     # A synthesis that leaves its qubits permuted is cheaper, unless putting them back costs more than it saved.
     in_place = {block: plain[block] if found.ends else found for block, found in best.items()}
     options = [
         cirq.Circuit(_written(items, each, qubits)) for each in ([best] if best == in_place else [in_place, best])
     ]
-    return min(options, key=lambda option: _cost(option, goal))
+    return min(options, key=lambda option: _cost(option, wires, goal))
 
 
 def _written(
@@ -92,6 +94,6 @@ def _swaps_home(now: dict[cirq.Qid, cirq.Qid]) -> Iterator[cirq.Operation]:
             now[home], now[displaced], holds[place] = home, place, displaced
 
 
-def _cost(circuit: cirq.Circuit, goal: Goal) -> tuple[int, int]:
-    pairs = [operation for operation in circuit.all_operations() if len(operation.qubits) == 2]
-    return (len(cirq.Circuit(pairs)), len(pairs)) if goal == "depth" else (len(pairs), 0)
+def _cost(circuit: cirq.Circuit, wires: Mapping[cirq.Qid, int], goal: Aim) -> tuple[float, ...]:
+    pairs = (operation.qubits for operation in circuit.all_operations() if len(operation.qubits) == 2)
+    return Size.of((wires[a], wires[b]) for a, b in pairs).ranked(goal)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from qwoa_backends.circuit.placed import Placed, Segment
+from qwoa_backends.compiler.passes.costs import Aim
 from qwoa_backends.compiler.passes.peephole import cancel
 from qwoa_backends.compiler.passes.phases import phase_syntheses, quadratic_phase
 from qwoa_backends.compiler.passes.settings import Settings
@@ -25,8 +26,27 @@ def optimised(
     steps: Sequence[Step], plain: Mapping[Block, Synthesis], best: Mapping[Block, Synthesis], settings: Settings
 ) -> dict[Block, Synthesis]:
     """Each block of `plain` after every pass, unless its synthesis in `best` is better."""
-    found = resynthesised(cleaned(steps, plain, settings), settings)
-    return {block: min(found[block], best[block], key=lambda option: option.cost(settings.goal)) for block in plain}
+    return chosen(alternatives(steps, plain, settings), best, settings.goal)
+
+
+def alternatives(
+    steps: Sequence[Step], plain: Mapping[Block, Synthesis], settings: Settings
+) -> dict[Block, list[Synthesis]]:
+    """What the passes make of each block."""
+    tidy = cleaned(steps, plain, settings)
+    return {block: [tidy[block], *_searched(block, settings)] for block in plain}
+
+
+def chosen(
+    options: Mapping[Block, Sequence[Synthesis]], best: Mapping[Block, Synthesis], goal: Aim
+) -> dict[Block, Synthesis]:
+    """For each block, the best of its options and of its synthesis in `best`."""
+    return {block: min(*options[block], best[block], key=lambda option: option.cost(goal)) for block in best}
+
+
+def _searched(block: Block, settings: Settings) -> list[Synthesis]:
+    phase = quadratic_phase(block, settings.stays_encoded)
+    return list(phase_syntheses(phase, block.width, settings)) if phase else []
 
 
 def cleaned(steps: Sequence[Step], syntheses: Mapping[Block, Synthesis], settings: Settings) -> dict[Block, Synthesis]:
@@ -38,18 +58,14 @@ def cleaned(steps: Sequence[Step], syntheses: Mapping[Block, Synthesis], setting
         ops, ends = tket.clean(ours.ops, block.width)
         # Ties keep the block as written: the rebase merges one-qubit gates anyway, and `verify` follows it best.
         options = (syntheses[block], ours, Synthesis(cancel(ops, native_zz), ends))
-        better[block] = min(options, key=lambda synthesis: synthesis.cost(settings.goal).first)
+        better[block] = min(options, key=lambda synthesis: synthesis.cost(settings.goal)[0])
     return better
 
 
 def resynthesised(syntheses: Mapping[Block, Synthesis], settings: Settings) -> dict[Block, Synthesis]:
     """`syntheses`, with each phase of two-qubit terms replaced if a search finds better."""
-    better = dict(syntheses)
-    for block, synthesis in syntheses.items():
-        if phase := quadratic_phase(block, settings.stays_encoded):
-            options = [synthesis, *phase_syntheses(phase, block.width, settings)]
-            better[block] = min(options, key=lambda option: option.cost(settings.goal))
-    return better
+    options = {block: [synthesis, *_searched(block, settings)] for block, synthesis in syntheses.items()}
+    return chosen(options, syntheses, settings.goal)
 
 
 def assemble(steps: Sequence[Step], syntheses: Mapping[Block, Synthesis], labels: Sequence[int]) -> Placed:

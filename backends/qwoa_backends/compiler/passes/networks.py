@@ -16,6 +16,8 @@ from qwoa_compile.gates.elements.parities import Polynomial
 
 Network = list[tuple[int, int]]
 """(control, target) for each CX."""
+Holdings = dict[int, frozenset[int]]
+"""For each wire, the qubits whose XOR it holds."""
 
 _WORK = 60_000_000
 _MAX_WIDTH = 1_500
@@ -31,28 +33,56 @@ class _Weights(NamedTuple):
 _WEIGHTS = (_Weights(32, 4), _Weights(24, 4), _Weights(32, 0), _Weights(32, 16))
 
 
+def variables_on(wires: Sequence[int]) -> Holdings:
+    """Qubit q on wires[q]."""
+    return {wire: frozenset([qubit]) for qubit, wire in enumerate(wires)}
+
+
+def after(network: Iterable[tuple[int, int]], holds: Holdings) -> Holdings:
+    """What the wires hold once `network` has acted."""
+    holds, nothing = dict(holds), frozenset[int]()
+    for control, target in network:
+        holds[target] = holds.get(target, nothing) ^ holds.get(control, nothing)
+    return holds
+
+
+def wires_of(holds: Holdings) -> tuple[int, ...]:
+    """Each qubit's wire, where every wire holds one qubit or nothing."""
+    wires = {qubit: wire for wire, parity in holds.items() for qubit in parity}
+    assert sum(map(len, holds.values())) == len(wires) == len(set(wires.values())), "unfinished network"
+    return tuple(wires[qubit] for qubit in range(len(wires)))
+
+
+def rotated(network: Network, end: Holdings, phase: Polynomial) -> list[Op] | None:
+    """exp(−i a·phase) and then the network, which leaves `end` on the wires. None if it misses a term.
+
+    Each rz comes as late as it can, so that in a first layer the wires stay in |+⟩ for longer.
+    """
+    left = {frozenset(parity): coefficient for parity, coefficient in phase.items()}
+    holds, backwards = defaultdict(frozenset, end), []
+
+    def turn(wire: int) -> None:
+        if holds[wire] in left:
+            backwards.append(rotation("rz", wire, 2 * left.pop(holds[wire]), 0))
+
+    for wire in end:
+        turn(wire)
+    for control, target in reversed(network):
+        holds[target] ^= holds[control]
+        backwards.append(cx(control, target))
+        turn(target)
+    return None if left else backwards[::-1]
+
+
 def with_rotations(network: Network, start: Sequence[int], phase: Polynomial) -> tuple[list[Op], tuple[int, ...]]:
     """exp(−i a·phase) from a network that visits every term, and the wire on which each qubit ends.
 
     Qubit q starts on wire start[q], and other wires start and end at zero.
     """
-    left = {frozenset(parity): coefficient for parity, coefficient in phase.items()}
-    holds: dict[int, frozenset[int]] = defaultdict(frozenset, {wire: frozenset([q]) for q, wire in enumerate(start)})
-    ops = []
-
-    def turn(wire: int) -> None:
-        if holds[wire] in left:
-            ops.append(rotation("rz", wire, 2 * left.pop(holds[wire]), 0))
-
-    for wire in start:
-        turn(wire)
-    for control, target in network:
-        holds[target] ^= holds[control]
-        ops.append(cx(control, target))
-        turn(target)
-    ends = {qubit: wire for wire, parity in holds.items() for qubit in parity}
-    assert not left and sum(map(len, holds.values())) == len(start) == len(set(ends.values())), "unfinished network"
-    return ops, tuple(ends[qubit] for qubit in range(len(start)))
+    end = after(network, variables_on(start))
+    ops = rotated(network, end, phase)
+    assert ops is not None, "the network misses a term"
+    return ops, wires_of(end)
 
 
 def complete_network(wires: Sequence[int]) -> Network:

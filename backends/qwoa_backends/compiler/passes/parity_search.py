@@ -8,10 +8,11 @@ References:
     Amy, Azimzadeh and Mosca, arXiv 1712.01859, define parity networks. Their synthesis is a different heuristic.
 """
 
-import numpy as np
-from numba import njit
+from typing import NamedTuple
 
-from qwoa_backends.compiler.kernels import mix, stable_argsort
+import numpy as np
+
+from qwoa_backends.compiler.kernels import inner, mix, search, stable_argsort
 
 _ONE = np.uint64(1)
 _TERM_WEIGHT = 64
@@ -21,19 +22,40 @@ _TERMS, _OFF_GROUND, _NEAR = range(3)
 _PARENT, _A, _B, _C, _TALLIES = range(5)
 
 
-@njit(cache=True)
+class _Beam(NamedTuple):
+    """The first four arrays hold the states of this step and of the next."""
+
+    trees: np.ndarray
+    terms_left: np.ndarray
+    tallies: np.ndarray
+    keys: np.ndarray
+    history: np.ndarray
+    members: np.ndarray
+    """The neighbours of one node."""
+
+
+class _Pool(NamedTuple):
+    """The candidates for the next step, with as many spare rows as the beam is wide."""
+
+    candidates: np.ndarray
+    ranks: np.ndarray
+    keys: np.ndarray
+    orders: np.ndarray
+
+
+@inner
 def _has(rows: np.ndarray, a: int, b: int) -> int:
     """Whether a graph has the edge (a, b). Each node's neighbours are a row of bits, in 64-bit words."""
     return np.int64(rows[a, b >> 6] >> np.uint64(b & 63) & _ONE)  # type: ignore[return-value]
 
 
-@njit(cache=True)
+@inner
 def _toggle(rows: np.ndarray, a: int, b: int) -> None:
     rows[a, b >> 6] ^= _ONE << np.uint64(b & 63)
     rows[b, a >> 6] ^= _ONE << np.uint64(a & 63)
 
 
-@njit(cache=True)
+@inner
 def _popcount(bits: np.uint64) -> int:
     bits -= bits >> _ONE & np.uint64(0x5555555555555555)
     bits = (bits & np.uint64(0x3333333333333333)) + (bits >> np.uint64(2) & np.uint64(0x3333333333333333))
@@ -41,7 +63,7 @@ def _popcount(bits: np.uint64) -> int:
     return np.int64(bits * np.uint64(0x0101010101010101) >> np.uint64(56))  # type: ignore[return-value]
 
 
-@njit(cache=True)
+@inner
 def _terms_one_cx_away(tree: np.ndarray, left: np.ndarray, a: int, b: int) -> int:
     """The terms still left that the tree edge (a, b) puts one free CX away."""
     found, ground = 0, len(tree) - 1
@@ -51,12 +73,11 @@ def _terms_one_cx_away(tree: np.ndarray, left: np.ndarray, a: int, b: int) -> in
     return found
 
 
-@njit(cache=True)
+@inner
 def _edge_hash(salt: np.uint64, a: int, b: int) -> np.uint64:
     return mix(salt + np.uint64(min(a, b) << 20 | max(a, b)))
 
 
-@njit(cache=True)
 def search_parities(
     n: int, edges: np.ndarray, width: int, max_cx: int, salt: np.uint64, off_ground_weight: int, near_weight: int
 ) -> np.ndarray:
@@ -65,26 +86,47 @@ def search_parities(
     The `width` states of lowest score survive each step. The score counts 64 for a term left and `off_ground_weight`
     for a wire off the ground, less `near_weight` for a term one CX away. A hash seeded by `salt` breaks ties.
     """
-    words, ground = n // 64 + 1, n
-    trees, terms_left = np.zeros((2, width, n + 1, words), np.uint64), np.zeros((2, width, n + 1, words), np.uint64)
-    tallies, keys = np.zeros((2, width, 3), np.int64), np.zeros((2, width), np.uint64)
+    words, capacity = n // 64 + 1, 8 * width + 64
+    beam = _Beam(
+        np.zeros((2, width, n + 1, words), np.uint64),
+        np.zeros((2, width, n + 1, words), np.uint64),
+        np.zeros((2, width, 3), np.int64),
+        np.zeros((2, width), np.uint64),
+        np.empty((max_cx, width, _TALLIES), np.int32),
+        np.empty(n + 1, np.int64),
+    )
+    rows = capacity + width
+    pool = _Pool(
+        np.empty((rows, _TALLIES + 3), np.int64),
+        np.empty(rows),
+        np.empty(rows, np.uint64),
+        np.empty((2, rows), np.int64),
+    )
+    steps, state = _search(edges, salt, off_ground_weight, near_weight, beam, pool)
+    moves = np.empty((steps, 3), np.int32)
+    for step in reversed(range(steps)):
+        state, moves[step] = beam.history[step, state, _PARENT], beam.history[step, state, _A:]
+    return moves
+
+
+@search
+def _search(
+    edges: np.ndarray, salt: np.uint64, off_ground_weight: int, near_weight: int, beam: _Beam, pool: _Pool
+) -> tuple[int, int]:
+    """How many steps the best route takes, and its last state."""
+    trees, terms_left, tallies, keys, history, members = beam
+    candidates, ranks, new_keys, _ = pool
+    max_cx, width, n, words = len(history), trees.shape[1], trees.shape[2] - 1, trees.shape[3]
+    ground, capacity = n, len(ranks) - width
     for a in range(n):
         _toggle(trees[0, 0], a, ground)
     for e in range(len(edges)):
         _toggle(terms_left[0, 0], edges[e, 0], edges[e, 1])
     tallies[0, 0, _TERMS] = len(edges)
-    history = np.empty((max_cx, width, _TALLIES), np.int32)
-    capacity = 8 * width + 64
-    candidates, ranks, new_keys = (
-        np.empty((capacity, _TALLIES + 3), np.int64),
-        np.empty(capacity),
-        np.empty(capacity, np.uint64),
-    )
-    members = np.empty(n + 1, np.int64)
     now, alive, best, ending = 0, 1, max_cx, (0, 0)
 
     for step in range(max_cx):
-        found, cutoff = 0, np.inf
+        found, cutoff = np.int64(0), np.inf
         for s in range(alive):
             tree, left = trees[now, s], terms_left[now, s]
             terms, off_ground, near = tallies[now, s, _TERMS], tallies[now, s, _OFF_GROUND], tallies[now, s, _NEAR]
@@ -124,10 +166,10 @@ def search_parities(
                             ranks[found], new_keys[found] = rank, key
                             found += 1
                             if found == capacity:
-                                found = _keep_best(candidates, ranks, new_keys, found, width)
+                                found = _keep_best(pool, found, width)
                                 cutoff = ranks[found - 1] if found == width else cutoff
 
-        alive, following = _keep_best(candidates, ranks, new_keys, found, width), 1 - now
+        alive, following = _keep_best(pool, found, width), 1 - now
         for s in range(alive):
             parent, a, b, c = candidates[s, _PARENT], candidates[s, _A], candidates[s, _B], candidates[s, _C]
             tree, left = trees[following, s], terms_left[following, s]
@@ -152,25 +194,26 @@ def search_parities(
         now = following
         if not alive:
             break
-
-    steps, s = ending
-    moves = np.empty((steps, 3), np.int32)
-    for step in range(steps - 1, -1, -1):
-        for i in range(3):
-            moves[step, i] = history[step, s, _A + i]
-        s = history[step, s, _PARENT]
-    return moves
+    return ending
 
 
-@njit(cache=True)
-def _keep_best(candidates: np.ndarray, ranks: np.ndarray, keys: np.ndarray, found: int, width: int) -> int:
+@inner
+def _keep_best(pool: _Pool, found: int, width: int) -> int:
     """Moves the `width` lowest-ranked distinct candidates to the front. Equal states have equal ranks, so they meet."""
-    order = stable_argsort(ranks, found)
-    old_candidates, old_ranks, old_keys, kept = candidates.copy(), ranks.copy(), keys.copy(), 0
-    for i in order:
-        if kept < width and (kept == 0 or old_ranks[i] != ranks[kept - 1]):
-            for j in range(candidates.shape[1]):
-                candidates[kept, j] = old_candidates[i, j]
-            ranks[kept], keys[kept] = old_ranks[i], old_keys[i]
+    ranks, orders = pool.ranks, pool.orders
+    stable_argsort(ranks, found, orders)
+    spare, kept = len(ranks) - width, 0
+    for place in range(found):
+        if kept < width and (kept == 0 or ranks[orders[0, place]] != ranks[spare + kept - 1]):
+            _copy(pool, orders[0, place], spare + kept)
             kept += 1
+    for place in range(kept):
+        _copy(pool, spare + place, place)
     return kept
+
+
+@inner
+def _copy(pool: _Pool, source: int, target: int) -> None:
+    for column in range(pool.candidates.shape[1]):
+        pool.candidates[target, column] = pool.candidates[source, column]
+    pool.ranks[target], pool.keys[target] = pool.ranks[source], pool.keys[source]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from qwoa_backends.compiler.passes.costs import Aim
 from qwoa_compile.errors import InputError
-from qwoa_compile.options import Goal
 
 _EFFORTS = (1, 8)
 """The work that levels 1 and 2 may do."""
@@ -20,7 +20,7 @@ def efforts(level: int) -> tuple[int, ...]:
 class Settings:
     native_zz: bool
     """Whether a ZZ rotation of any angle is one gate."""
-    goal: Goal
+    goal: Aim
     effort: int
     seed: int
     stays_encoded: bool

@@ -2,16 +2,8 @@
 
 from typing import NamedTuple
 
-from qwoa_compile.gates.elements.counts import depths
+from qwoa_backends.compiler.passes.costs import IDLE_WEIGHT, Aim, Size
 from qwoa_compile.gates.elements.ops import Op
-from qwoa_compile.options import Goal
-
-
-class Cost(NamedTuple):
-    """Two-qubit gates and their depth, the goal's first, so that costs compare as the goal wants."""
-
-    first: int
-    tie_break: int
 
 
 class Synthesis(NamedTuple):
@@ -24,7 +16,13 @@ class Synthesis(NamedTuple):
     def of(cls, ops: list[Op], ends: tuple[int, ...]) -> "Synthesis":
         return cls(ops, None if ends == tuple(range(len(ends))) else ends)
 
-    def cost(self, goal: Goal) -> Cost:
+    @property
+    def two_qubit_gates(self) -> int:
+        return sum(len(op.qubits) == 2 for op in self.ops)
+
+    def cost(self, aim: Aim) -> tuple[float, ...]:
+        """A key to sort by. Other blocks come before and after, so its qubits wait for as long as it lasts."""
         pairs = [op.qubits for op in self.ops if len(op.qubits) == 2]
-        depth = depths(pairs)[1]
-        return Cost(len(pairs), depth) if goal != "depth" else Cost(depth, len(pairs))
+        size, qubits = Size.of(pairs), len({qubit for pair in pairs for qubit in pair})
+        waits = qubits * size.depth - 2 * size.gates
+        return size.ranked(aim, size.gates + IDLE_WEIGHT * waits if aim == "balanced" else None)

@@ -33,11 +33,11 @@ class TketCleaner:
         return Synthesis.of(cleaned, tuple(wire))
 
     def _best(self, plain: Synthesis, width: int) -> Synthesis:
-        size = plain.cost("gates").first
+        size = plain.two_qubit_gates
         if size > self.budget or not any(_fixed_stretches(plain.ops)):
             return plain
         self.budget -= size
-        return min(plain, _through_tket(plain.ops, width), key=lambda synthesis: synthesis.cost("gates").first)
+        return min(plain, _through_tket(plain.ops, width), key=lambda synthesis: synthesis.two_qubit_gates)
 
 
 def _windows(ops: Sequence[Op]) -> Iterator[tuple[tuple[Op, ...], list[int]]]:

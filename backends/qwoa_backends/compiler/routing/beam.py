@@ -6,10 +6,11 @@ References:
     Li, Ding and Xie, arXiv 1809.02573 (SABRE), for scoring a swap by looking ahead.
 """
 
-import numpy as np
-from numba import njit
+from typing import NamedTuple
 
-from qwoa_backends.compiler.kernels import doubled, mix, stable_argsort
+import numpy as np
+
+from qwoa_backends.compiler.kernels import mix, moves_up_to, search, stable_argsort
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
 
 SWAP, BRIDGE = 0, 1
@@ -19,9 +20,26 @@ _MOVE_CONTROL, _MOVE_TARGET, _BRIDGE_FROM_CONTROL = range(3)
 # Columns: of a gate, and of the log of moves, in which each names the one before it.
 _CONTROL, _TARGET, _SEGMENT = range(3)
 _PREVIOUS = 4
+_LOG_IS_FULL = -1
 
 
-@njit(cache=True)
+class _Beam(NamedTuple):
+    """The search's arrays. The first five hold the states of this step and of the next."""
+
+    states: np.ndarray
+    """A state's row: each qubit's site, each site's qubit, and each site's last gate."""
+    spent: np.ndarray
+    last_move: np.ndarray
+    keys: np.ndarray
+    bridged: np.ndarray
+    log: np.ndarray
+    candidates: np.ndarray
+    """A candidate's row: the state it comes from, the kind of move, and its two sites."""
+    prices: np.ndarray
+    scores: np.ndarray
+    orders: np.ndarray
+
+
 def route_gates(
     gates: np.ndarray, start: np.ndarray, chip: Chip, width: int, limit: float
 ) -> tuple[np.ndarray, np.ndarray, float]:
@@ -30,25 +48,52 @@ def route_gates(
     A move is (gate, SWAP, site, site), made before that gate, or (gate, BRIDGE, middle site, 0). A swap straight
     after a CX of the same segment on the same sites costs one CX, not three. Past `limit`, the cost is infinite.
     """
-    hops, cost, neighbours = chip.hops, chip.cost, chip.neighbours
-    qubits, sites = len(start), len(cost)
-    # A state's row: each qubit's site, each site's qubit, and each site's last gate.
+    qubits, sites = len(start), len(chip.cost)
+    capacity, rows = width * (3 * chip.neighbours.shape[1] + 1), 4 * width * len(gates) + 1024
+    while True:
+        beam = _Beam(
+            np.full((2, width, qubits + 2 * sites), NOWHERE, np.int32),
+            np.zeros((2, width)),
+            np.full((2, width), NOWHERE, np.int64),
+            np.zeros((2, width), np.uint64),
+            np.zeros((2, width), np.bool_),
+            np.empty((rows, 5), np.int32),
+            np.empty((capacity, 4), np.int32),
+            np.empty(capacity),
+            np.empty(capacity),
+            np.empty((2, capacity), np.int64),
+        )
+        beam.states[0, 0, :qubits], beam.states[0, 0, qubits + start] = start, np.arange(qubits)
+        now, alive = _search(gates, qubits, chip.hops, chip.cost, chip.neighbours, limit, beam)
+        if alive != _LOG_IS_FULL:
+            break
+        rows *= 4
+    if not alive:
+        return np.empty((0, 4), np.int32), start, np.inf
+    best = beam.spent[now, :alive].argmin()
+    moves = moves_up_to(beam.log, beam.last_move.item(now, best))
+    return moves, beam.states[now, best, :qubits], beam.spent.item(now, best)
+
+
+@search
+def _search(
+    gates: np.ndarray,
+    qubits: int,
+    hops: np.ndarray,
+    cost: np.ndarray,
+    neighbours: np.ndarray,
+    limit: float,
+    beam: _Beam,
+) -> tuple[int, int]:
+    """Which half of `beam` holds the last states, and how many there are: none past `limit`, or `_LOG_IS_FULL`."""
+    states, spent, last_move, keys, bridged, log, candidates, prices, scores, orders = beam
+    sites, width = len(cost), spent.shape[1]
     at, last = qubits, qubits + sites
-    states = np.full((2, width, qubits + 2 * sites), NOWHERE, np.int32)
-    spent, last_move = np.zeros((2, width)), np.full((2, width), NOWHERE, np.int64)
-    keys, bridged = np.zeros((2, width), np.uint64), np.zeros((2, width), np.bool_)
-    for qubit in range(qubits):
-        states[0, 0, qubit] = start[qubit]
-        states[0, 0, at + start[qubit]] = qubit
-    log, logged = np.empty((1024, 5), np.int32), 0
-    # A candidate's row: the state it comes from, the kind of move, and its two sites.
-    capacity = width * (3 * neighbours.shape[1] + 1)
-    candidates, prices, scores = np.empty((capacity, 4), np.int32), np.empty(capacity), np.empty(capacity)
-    now, alive = 0, 1
+    now, alive, logged = 0, 1, 0
 
     for g in range(len(gates)):
         if spent[now, 0] > limit:
-            return np.empty((0, 4), np.int32), start, np.inf
+            return now, 0
         a, b = gates[g, _CONTROL], gates[g, _TARGET]
         while True:
             waiting = False
@@ -56,7 +101,7 @@ def route_gates(
                 waiting |= not bridged[now, s] and hops[states[now, s, a], states[now, s, b]] > 1
             if not waiting:
                 break
-            found = 0
+            found = np.int64(0)
             for s in range(alive):
                 row = states[now, s]
                 apart = hops[row[a], row[b]]
@@ -96,9 +141,11 @@ def route_gates(
                     found += 1
 
             kept, following = 0, 1 - now
-            for pick in stable_argsort(scores, found):
+            stable_argsort(scores, found, orders)
+            for rank in range(found):
                 if kept == width:
                     break
+                pick = orders[0, rank]
                 s, kind, p, q = candidates[pick, 0], candidates[pick, 1], candidates[pick, 2], candidates[pick, 3]
                 row, key = states[now, s], keys[now, s]
                 if kind == SWAP:
@@ -123,7 +170,7 @@ def route_gates(
                     new[last + q] = NOWHERE
                 if kind != NOWHERE:
                     if logged == len(log):
-                        log = doubled(log)
+                        return now, _LOG_IS_FULL
                     log[logged, 0], log[logged, 1], log[logged, 2] = g, kind, q
                     log[logged, 3], log[logged, _PREVIOUS] = p, last_move[now, s]
                     last_move[following, kept] = logged
@@ -138,11 +185,4 @@ def route_gates(
                 spent[now, s] += cost[row[a], row[b]]
             bridged[now, s] = False
 
-    best = stable_argsort(spent[now], alive)[0]
-    moves, entry, count = np.empty((logged, 4), np.int32), last_move[now, best], 0
-    while entry != NOWHERE:
-        count += 1
-        for i in range(4):
-            moves[logged - count, i] = log[entry, i]
-        entry = log[entry, _PREVIOUS]
-    return moves[logged - count :], states[now, best, :qubits], spent[now, best]
+    return now, alive

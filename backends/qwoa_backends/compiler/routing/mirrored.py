@@ -1,45 +1,101 @@
 """A whole circuit from one routed phase, played forwards and backwards in turn so that its moves undo each other."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 from qwoa_backends.circuit.placed import Placed, Segment
-from qwoa_backends.compiler.passes.networks import Network, with_rotations
+from qwoa_backends.compiler.passes.networks import Holdings, after, rotated, variables_on, wires_of
 from qwoa_backends.compiler.passes.synthesis import Synthesis
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
+from qwoa_backends.compiler.routing.layer import Layer
 from qwoa_compile.gates.elements.block import Block, Step
 from qwoa_compile.gates.elements.ops import Op, cx, place
 from qwoa_compile.gates.elements.parities import Polynomial
 
 
-def mirrored(
-    steps: Sequence[Step],
-    syntheses: Mapping[Block, Synthesis],
-    routed: Block,
-    phase: Polynomial,
-    chip: Chip,
-    start: list[int],
-    network: Network,
-) -> Placed:
-    """The circuit in which `network`, from the sites `start`, applies `phase` for each step of the block `routed`.
+class _End(NamedTuple):
+    """Where the qubits stand at one end of a layer."""
 
-    Every other step leaves the qubits where it found them.
-    """
-    ops, end = with_rotations(network, start, phase)
-    labels, sites = chip.labels.tolist(), (start, list(end))
-    layouts = [tuple(labels[site] for site in side) for side in sites]
-    forwards = place(ops, labels)
-    phases, uses = (forwards, forwards[::-1]), sum(step.block == routed for step in steps)
-    # Start from whichever end leaves the qubits where they read out better.
-    first = side = (int(chip.readout[sites[1]].sum() < chip.readout[sites[0]].sum()) + uses) % 2
-    segments = []
-    for step in steps:
-        if step.block == routed:
-            gates, side = phases[side], 1 - side
-        else:
-            on_sites = place(syntheses[step.block].ops, [sites[side][wire] for wire in step.qubits])
-            gates = place(_there_and_back(on_sites, chip), labels)
-        segments.append(Segment(step, gates, layouts[side]))
-    return Placed(layouts[first], segments)
+    sites: tuple[int, ...]
+    frame: tuple[tuple[int, int], ...]
+    """The gates that lead there from the end of the layer's body."""
+    parities: Holdings
+    """What the wires hold before those gates."""
+
+
+@dataclass(frozen=True)
+class RepeatedPhase:
+    """A circuit in which every layer applies one phase of two-qubit terms to the same wires."""
+
+    steps: Sequence[Step]
+    syntheses: Mapping[Block, Synthesis]
+    """Of the other steps, which leave the qubits where they found them."""
+    block: Block
+    polynomial: Polynomial
+
+    @property
+    def uses(self) -> list[int]:
+        return [number for number, step in enumerate(self.steps) if step.block == self.block]
+
+    @property
+    def mixes_by_rx(self) -> bool:
+        """Whether only X rotations come between the phases and after the last."""
+        later = {step.block for step in self.steps[self.uses[0] :]} - {self.block}
+        return all(op.name == "rx" for block in later for op in self.syntheses[block].ops)
+
+    def written(self, layer: Layer, chip: Chip, on_parities: int = 0) -> Placed | None:
+        """The circuit in which `layer` applies the phase.
+
+        The first `on_parities` layers stop before their exit, and the next one skips its entry. Their mixers act on
+        the parities, which needs `mixes_by_rx`. The result is None if some term is held only in the gates skipped.
+        """
+        labels, uses = chip.labels.tolist(), self.uses
+        inside = after(layer.entry, variables_on(layer.start))
+        outside = after(layer.body, inside)
+        ends = (
+            _End(tuple(layer.start), layer.entry[::-1], inside),
+            _End(wires_of(after(layer.exit, outside)), layer.exit, outside),
+        )
+        layouts = [tuple(labels[site] for site in end.sites) for end in ends]
+        frames = [tuple((labels[a], labels[b]) for a, b in end.frame) for end in ends]
+
+        @cache
+        def phase(towards: int, enters: bool, leaves: bool) -> list[Op] | None:
+            end, body = ends[towards], layer.body if towards else layer.body[::-1]
+            network = [*(ends[1 - towards].frame[::-1] if enters else ()), *body, *(end.frame if leaves else ())]
+            ops = rotated(network, variables_on(end.sites) if leaves else end.parities, self.polynomial)
+            return ops and place(ops, labels)
+
+        @cache
+        def other(block: Block, wires: tuple[int, ...], side: int, in_frame: bool) -> list[Op]:
+            ops, end = self.syntheses[block].ops, ends[side]
+            if in_frame:
+                return place([gate for op in place(ops, wires) for gate in _on_parities(op, end.parities)], labels)
+            return place(_there_and_back(place(ops, [end.sites[wire] for wire in wires]), chip), labels)
+
+        segments, done, in_frame = [], 0, False
+        for number, step in enumerate(self.steps):
+            if done < len(uses) and number == uses[done]:
+                done += 1
+                if (gates := phase(done % 2, not in_frame, done > on_parities)) is None:
+                    return None
+                in_frame = done <= on_parities
+            else:
+                gates = other(step.block, step.qubits, done % 2, in_frame)
+            segments.append(Segment(step, gates, layouts[done % 2], frames[done % 2] if in_frame else ()))
+        if in_frame:
+            last = segments[-1]
+            segments[-1] = last._replace(ops=[*last.ops, *(cx(*gate) for gate in last.frame)], frame=())
+        return Placed(layouts[0], segments)
+
+
+def _on_parities(rx: Op, parities: Holdings) -> list[Op]:
+    """Flipping a variable flips each wire that holds it, of which a chain has one or two. CX takes X ⊗ X to X ⊗ 1."""
+    first, *second = (wire for wire, parity in parities.items() if rx.qubits[0] in parity)
+    around = [cx(first, wire) for wire in second]
+    return [*around, rx._replace(qubits=(first,)), *around]
 
 
 def _there_and_back(ops: Sequence[Op], chip: Chip) -> Iterator[Op]:

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from qwoa_backends.compiler.kernels import metropolis_margin, random_below
+from qwoa_backends.compiler.kernels import metropolis_margin, random_below, search
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
 
 
@@ -36,50 +35,37 @@ def compact_layout(chip: Chip, qubits: int) -> np.ndarray:
 
 
 def anneal_layout(
-    chip: Chip, pairs: np.ndarray, qubits: int, moves: int, rng: np.ndarray, readout: float = 1.0
+    chip: Chip, pairs: np.ndarray, qubits: int, moves: int, rng: np.ndarray, site_cost: np.ndarray
 ) -> np.ndarray:
-    """A site for each qubit, such that the qubits of each of `pairs` are close by cheap edges and read out well.
+    """A site for each qubit, such that the qubits of each of `pairs` are close by cheap edges, and on cheap sites.
 
-    `readout` is the share of the readout cost that `pairs` bear.
+    `site_cost` is what standing on each site costs, in readout and waiting, for as long as `pairs` take.
     """
     distinct, times = np.unique(np.sort(pairs, axis=1), axis=0, return_counts=True)
     starts, partners, rows = adjacency(qubits, distinct)
     layout = compact_layout(chip, qubits)
     temperature = float(times.sum()) / qubits * (1 + qubits**0.5 / 4)
-    _anneal(
-        layout,
-        starts,
-        partners,
-        times[rows].astype(float),
-        chip._replace(readout=chip.readout * readout / 2),
-        moves,
-        temperature,
-        rng,
-    )
+    at, weights = np.full(len(chip.cost), NOWHERE, np.int32), times[rows].astype(float)
+    at[layout] = np.arange(qubits)
+    _anneal(layout, at, starts, partners, weights, chip.cost, chip.neighbours, site_cost / 2, moves, temperature, rng)
     return layout
 
 
-@njit(cache=True)
-def occupants(layout: np.ndarray, sites: int) -> np.ndarray:
-    at = np.full(sites, NOWHERE, np.int32)
-    for qubit in range(len(layout)):
-        at[layout[qubit]] = qubit
-    return at
-
-
-@njit(cache=True)
+@search
 def _anneal(
     layout: np.ndarray,
+    at: np.ndarray,
     starts: np.ndarray,
     partners: np.ndarray,
     weights: np.ndarray,
-    chip: Chip,
+    cost: np.ndarray,
+    neighbours: np.ndarray,
+    site_cost: np.ndarray,
     moves: int,
     temperature: float,
     rng: np.ndarray,
 ) -> None:
-    cost, neighbours, readout = chip.cost, chip.neighbours, chip.readout
-    at = occupants(layout, len(cost))
+    """`at` is the qubit on each site."""
     for move in range(moves):
         u = random_below(rng, len(layout))
         here, degree = layout[u], starts[u + 1] - starts[u]
@@ -89,7 +75,7 @@ def _anneal(
         if there < 0 or there == here:
             continue
         v = at[there]
-        change = 0.0 if v != NOWHERE else readout[there] - readout[here]
+        change = 0.0 if v != NOWHERE else site_cost[there] - site_cost[here]
         for mover, other, old, new in (
             (np.int64(u), np.int64(v), np.int64(here), np.int64(there)),
             (np.int64(v), np.int64(u), np.int64(there), np.int64(here)),

@@ -7,17 +7,28 @@ References:
     Lao and Browne, arXiv 2108.02099 (2QAN), for reordering terms as they are routed and merging swaps with them.
 """
 
-import numpy as np
-from numba import njit
+from typing import NamedTuple
 
-from qwoa_backends.compiler.kernels import metropolis_margin, random_below
+import numpy as np
+
+from qwoa_backends.compiler.kernels import inner, metropolis_margin, random_below, search, stream
 from qwoa_backends.compiler.routing.chip import Chip
-from qwoa_backends.compiler.routing.swap_schedule import empty_timetable, lookups, schedule
+from qwoa_backends.compiler.routing.swap_schedule import (
+    Lookups,
+    Timetable,
+    empty_timetable,
+    lookups,
+    schedule,
+    time_cost,
+)
 
 _UNMET = np.float32(1e6)
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.6, 0.2
 _UNMET_PENALTY, _PENALTY_PER_HOP = 5.0, 2.0
-_CURRENT, _TRIAL, _BEST = range(3)
+# NumPy's integers, as numba would compile `_copy` anew for each pair of plain constants.
+_CURRENT, _TRIAL, _BEST = np.arange(3, dtype=np.int64)
+_MOST_WAITING_SAVED = 1.0
+"""Timing a plan is slow, so it is skipped where the waits would have to shrink by more than this."""
 
 # The annealing moves.
 _MOVE_QUBIT = 0  # A qubit starts on another site, and trades with whatever was there.
@@ -32,52 +43,118 @@ _SHARES = {_MOVE_QUBIT: 2, _INSERT: 2, _INSERT_LATE: 1, _DELETE: 2, _SHIFT: 4, _
 _MOVES = np.repeat(list(_SHARES), list(_SHARES.values()))
 
 
-@njit(cache=True)
-def anneal_swaps(
+class Weights(NamedTuple):
+    """What a layer pays for beside its gates."""
+
+    readout: np.ndarray
+    """For each qubit that stands on a site at either end."""
+    depth: float
+    """For each CX of depth."""
+    idle: np.ndarray
+    """For each CX's time that a site waits."""
+    turn_share: float
+    """The share of a layer's two ends at which another layer follows."""
+
+
+class Plan(NamedTuple):
+    """A layout and a sequence of swaps in which every term's qubits meet."""
+
+    cost: float
+    start: np.ndarray
+    swaps: np.ndarray
+    """Pairs of sites."""
+
+
+class _States(NamedTuple):
+    """The first three have a row each for the current state, the trial and the best."""
+
+    layouts: np.ndarray
+    swaps: np.ndarray
+    lengths: np.ndarray
+    at: np.ndarray
+    where: np.ndarray
+
+
+class SwapAnnealer:
+    """Prices, improves and times the plans for one set of terms on one chip."""
+
+    def __init__(self, terms: np.ndarray, qubits: int, chip: Chip, weights: Weights) -> None:
+        self.terms, self.chip, self.weights, self.tables = terms, chip, weights, lookups(terms, qubits, chip)
+
+    def annealed(self, start: np.ndarray, swaps: np.ndarray, moves: int, rng: np.ndarray) -> Plan:
+        """The best plan found from `start` and `swaps`. With one move, this only prices them."""
+        return self._run(start, swaps, moves, rng)[0]
+
+    def timetable(self, plan: Plan) -> Timetable:
+        return self._run(plan.start, plan.swaps, 1, stream(0), timed=True)[1]
+
+    def _run(
+        self, start: np.ndarray, swaps: np.ndarray, moves: int, rng: np.ndarray, timed: bool = False
+    ) -> tuple[Plan, Timetable]:
+        chip, n, capacity = self.chip, len(start), 2 * len(swaps) + 64
+        states = _States(
+            np.tile(start.astype(np.uint32), (3, 1)),
+            np.zeros((3, capacity, 2), np.uint32),
+            np.full(3, len(swaps), np.int64),
+            np.full(len(chip.cost) + 1, n, np.uint32),
+            np.empty(n + 1, np.uint32),
+        )
+        states.swaps[:, : len(swaps)] = swaps
+        timetable = empty_timetable(n, len(self.terms), capacity, len(chip.cost))
+        timed = timed or bool(self.weights.depth or self.weights.idle.any())
+        cost = _anneal(
+            self.terms,
+            chip.cost,
+            chip.hops,
+            chip.neighbours,
+            self.tables,
+            self.weights,
+            timed,
+            moves,
+            rng,
+            states,
+            timetable,
+        )
+        best = states.swaps[_BEST, : states.lengths[_BEST]]
+        return Plan(cost, states.layouts[_BEST].astype(np.int32), best.astype(np.int32)), timetable
+
+
+@search
+def _anneal(
     terms: np.ndarray,
-    start: np.ndarray,
-    first: np.ndarray,
-    chip: Chip,
-    readout: float,
+    cost: np.ndarray,
+    hops: np.ndarray,
+    neighbours: np.ndarray,
+    tables: Lookups,
+    weights: Weights,
+    timed: bool,
     moves: int,
-    depth_weight: float,
     rng: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """The best layout and swaps (pairs of sites) found from `start` and `first`, and their cost.
-
-    `readout` is the share of the readout cost at each end that one layer bears. A step of depth costs `depth_weight`.
-    """
-    n, sites, count = len(start), len(chip.cost), len(terms)
-    term_of, adjacent, term_cost = lookups(terms, n, chip)
-    degree = adjacent.shape[1]
-    cost, hops, readout_cost = chip.cost, chip.hops, chip.readout * readout
-
-    capacity = 2 * len(first) + 64
-    # A row each for the current state, the trial and the best.
-    layouts, swaps, lengths = np.empty((3, n), np.uint32), np.zeros((3, capacity, 2), np.uint32), np.zeros(3, np.int64)
-    for u in range(n):
-        layouts[_CURRENT, u] = start[u]
-    for i in range(len(first)):
-        swaps[_CURRENT, i, 0], swaps[_CURRENT, i, 1] = first[i, 0], first[i, 1]
-    lengths[_CURRENT] = len(first)
-    at, where = np.full(sites + 1, n, np.uint32), np.empty(n + 1, np.uint32)
-    cheapest = np.empty(count + 1, np.float32)
+    states: _States,
+    timetable: Timetable,
+) -> float:
+    """The lowest cost found. Its plan is left in `states`."""
+    term_of, adjacent, term_cost = tables
+    readout_cost, depth_weight, idle, turn_share = weights
+    layouts, swaps, lengths, at, where = states
+    layout, trial, cheapest = layouts[_TRIAL], swaps[_TRIAL], timetable.cheapest
+    n, count, degree = len(layout), len(terms), adjacent.shape[1]
     current = best = np.inf
-    penalty = _UNMET_PENALTY + 4 * depth_weight
-    timetable = empty_timetable(n, count, capacity)
+    penalty, waits = _UNMET_PENALTY + 4 * depth_weight, 0.0
 
     for move in range(moves):
         _copy(layouts, swaps, lengths, _CURRENT, _TRIAL)
-        layout, trial, length = layouts[_TRIAL], swaps[_TRIAL], lengths[_TRIAL]
+        length = lengths[_TRIAL]
         if move:
-            length = _mutate(layout, trial, length, chip.neighbours, rng)
+            length = _mutate(layout, trial, length, neighbours, rng)
             if length < 0:
                 continue
         lengths[_TRIAL] = length
         temperature = _FIRST_TEMPERATURE + (_LAST_TEMPERATURE - _FIRST_TEMPERATURE) * move / moves
         allowed = current + metropolis_margin(rng, temperature)
 
-        total = 0.0
+        total, least_waits = 0.0, 0.0 if depth_weight else max(0.0, waits - _MOST_WAITING_SAVED)
+        allowed -= least_waits
         for t in range(count):
             cheapest[t] = _UNMET
         for u in range(n):
@@ -118,14 +195,18 @@ def anneal_swaps(
                     y = q if y == p else p if y == q else y
                     closest = min(closest, hops[x, y])
                 total += _PENALTY_PER_HOP * (closest - 2)
-        if depth_weight and total <= allowed:
-            total += depth_weight * schedule(terms, term_of, layout, trial[:length], adjacent, term_cost, timetable)
         if total > allowed:
             continue
+        if timed:
+            duration = schedule(layout, trial, length, tables, timetable)
+            timing = time_cost(timetable, duration, depth_weight, idle, turn_share)
+            if total + timing > allowed + least_waits:
+                continue
+            total, waits = total + timing, timing
 
         current = total
         # Now and then take the same circuit backwards, so that later moves hold its other end still.
-        if not depth_weight and random_below(rng, 4) == 0:
+        if not timed and random_below(rng, np.int64(4)) == 0:
             for u in range(n):
                 layout[u] = where[u]
             for i in range(length // 2):
@@ -135,10 +216,10 @@ def anneal_swaps(
         if not unmet and total < best:
             best = total
             _copy(layouts, swaps, lengths, _TRIAL, _BEST)
-    return layouts[_BEST].astype(np.int32), swaps[_BEST, : lengths[_BEST]].astype(np.int32), best
+    return best
 
 
-@njit(cache=True)
+@inner
 def _copy(layouts: np.ndarray, swaps: np.ndarray, lengths: np.ndarray, source: int, target: int) -> None:
     lengths[target] = lengths[source]
     for u in range(layouts.shape[1]):
@@ -147,13 +228,13 @@ def _copy(layouts: np.ndarray, swaps: np.ndarray, lengths: np.ndarray, source: i
         swaps[target, i, 0], swaps[target, i, 1] = swaps[source, i, 0], swaps[source, i, 1]
 
 
-@njit(cache=True)
+@inner
 def _mutate(layout: np.ndarray, swaps: np.ndarray, length: int, neighbours: np.ndarray, rng: np.ndarray) -> int:
     """Changes the state at random. Returns the new number of swaps, or −1 if the move is impossible."""
     move, u = _MOVES[random_below(rng, len(_MOVES))], random_below(rng, len(layout))
     if move == _MOVE_QUBIT:
         p, q = np.int64(layout[u]), np.int64(layout[random_below(rng, len(layout))])
-        if random_below(rng, 2):
+        if random_below(rng, np.int64(2)):
             q = np.int64(neighbours[q, random_below(rng, neighbours.shape[1])])
         if q < 0 or q == p:
             return -1
@@ -168,7 +249,7 @@ def _mutate(layout: np.ndarray, swaps: np.ndarray, length: int, neighbours: np.n
         if not length:
             return -1
         old = random_below(rng, length)
-        end = random_below(rng, 2)
+        end = random_below(rng, np.int64(2))
         stays_near = move in (_SHIFT, _PIVOT)
         if stays_near:
             p = np.int64(swaps[old, end])

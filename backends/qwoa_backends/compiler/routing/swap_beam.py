@@ -6,18 +6,39 @@ References:
     Lao and Browne, arXiv 2108.02099 (2QAN), for reordering terms as they are routed and merging swaps with them.
 """
 
-import numpy as np
-from numba import njit
+from typing import NamedTuple
 
-from qwoa_backends.compiler.kernels import doubled, mix, stable_argsort
+import numpy as np
+
+from qwoa_backends.compiler.kernels import mix, moves_up_to, search, stable_argsort
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
 from qwoa_backends.compiler.routing.placement import Adjacency
 
 _WAITING, _MET, _SWAPPED = 0, 1, 2
 _MAX_STALLED_STEPS = 12
+_LOG_IS_FULL = -2
 
 
-@njit(cache=True)
+class _Beam(NamedTuple):
+    """The search's arrays. The first six hold the states of this step and of the next."""
+
+    states: np.ndarray
+    """A state's row: each qubit's site, each site's qubit and busy time, and each term's status."""
+    spent: np.ndarray
+    estimated: np.ndarray
+    waiting: np.ndarray
+    keys: np.ndarray
+    last_swap: np.ndarray
+    log: np.ndarray
+    """Each swap's sites, and the swap before it."""
+    candidates: np.ndarray
+    """A state and an edge."""
+    prices: np.ndarray
+    scores: np.ndarray
+    orders: np.ndarray
+    best_layout: np.ndarray
+
+
 def search_swaps(
     terms: np.ndarray,
     graph: Adjacency,
@@ -33,37 +54,55 @@ def search_swaps(
     With `delay_weight`, a swap also pays for ending later than the average qubit is busy, which keeps the circuit
     shallow. Each step weighs the edges near the last swap, and every `stride`-th of the others.
     """
+    n, sites, apart = len(start), len(chip.cost), chip.hops[start[terms[:, 0]], start[terms[:, 1]]]
+    occupants = np.full(sites, NOWHERE)
+    occupants[start] = np.arange(n)
+    busy_until = 2 * np.bincount(start[terms[apart == 1]].ravel(), minlength=sites)
+    first = np.concatenate([start, occupants, busy_until, np.where(apart == 1, _MET, _WAITING)])
+    capacity, rows = width * len(chip.edges), 8 * width * len(terms) + 1024
+    while True:
+        beam = _Beam(
+            np.tile(first.astype(np.int32), (2, width, 1)),
+            np.zeros((2, width)),
+            np.full((2, width), distance_cost[apart].sum()),
+            np.full((2, width), (apart > 1).sum(), np.int64),
+            np.zeros((2, width), np.uint64),
+            np.full((2, width), NOWHERE, np.int64),
+            np.empty((rows, 3), np.int32),
+            np.empty((capacity, 2), np.int64),
+            np.empty(capacity),
+            np.empty(capacity),
+            np.empty((2, capacity), np.int64),
+            start.copy(),
+        )
+        last = _search(terms, graph, chip.hops, chip.cost, chip.edges, distance_cost, delay_weight, stride, beam)
+        if last != _LOG_IS_FULL:
+            return moves_up_to(beam.log, last), beam.best_layout
+        rows *= 4
+
+
+@search
+def _search(
+    terms: np.ndarray,
+    graph: Adjacency,
+    hops: np.ndarray,
+    cost: np.ndarray,
+    edges: np.ndarray,
+    distance_cost: np.ndarray,
+    delay_weight: float,
+    stride: int,
+    beam: _Beam,
+) -> int:
+    """The log's row for the last swap of the best route, or `_LOG_IS_FULL`."""
     starts, partners, rows = graph
-    n, sites, hops, cost, edges = len(start), len(chip.cost), chip.hops, chip.cost, chip.edges
-    # A state's row: each qubit's site, each site's qubit and busy time, and each term's status.
+    states, spent, estimated, waiting, keys, last_swap, log, candidates, prices, scores, orders, best_layout = beam
+    n, sites, width = len(best_layout), len(cost), spent.shape[1]
     at, busy_until, status = n, n + sites, n + 2 * sites
-    states = np.zeros((2, width, status + len(terms)), np.int32)
-    spent, estimated = np.zeros((2, width)), np.zeros((2, width))
-    waiting, keys, last_swap = (
-        np.zeros((2, width), np.int64),
-        np.zeros((2, width), np.uint64),
-        np.full((2, width), NOWHERE, np.int64),
-    )
-    for site in range(sites):
-        states[0, 0, at + site] = NOWHERE
-    for u in range(n):
-        states[0, 0, u], states[0, 0, at + start[u]] = start[u], u
-    for t in range(len(terms)):
-        apart = hops[start[terms[t, 0]], start[terms[t, 1]]]
-        states[0, 0, status + t] = _MET if apart == 1 else _WAITING
-        waiting[0, 0] += apart > 1
-        for end in range(2 if apart == 1 else 0):
-            states[0, 0, busy_until + start[terms[t, end]]] += 2
-        estimated[0, 0] += distance_cost[apart]
-    # The log holds each swap's sites and the swap before it. A candidate is a state and an edge.
-    log, logged = np.empty((1024, 3), np.int32), 0
-    capacity = width * len(edges)
-    candidates, prices, scores = np.empty((capacity, 2), np.int64), np.empty(capacity), np.empty(capacity)
-    now, alive, fewest, stalled = 0, 1, waiting[0, 0], 0
-    best, best_last_swap, best_layout = np.inf, NOWHERE, start.copy()
+    now, alive, fewest, stalled, logged = 0, 1, waiting[0, 0], 0, 0
+    best, best_last_swap = np.inf, NOWHERE
 
     while alive:
-        found, forced = 0, NOWHERE
+        found, forced = np.int64(0), NOWHERE
         # On a plateau, the best state alone goes on, straight to its nearest term.
         if stalled > _MAX_STALLED_STEPS:
             alive, nearest = 1, sites
@@ -107,9 +146,11 @@ def search_swaps(
             stalled = _MAX_STALLED_STEPS + 1
             continue
         kept, following, stalled = 0, 1 - now, stalled + 1
-        for pick in stable_argsort(scores, found):
+        stable_argsort(scores, found, orders)
+        for rank in range(found):
             if kept == width:
                 break
+            pick = orders[0, rank]
             s, p, q = candidates[pick, 0], edges[candidates[pick, 1], 0], edges[candidates[pick, 1], 1]
             row, new_row, key = states[now, s], states[following, kept], keys[now, s]
             for u in (row[at + p], row[at + q]):
@@ -139,7 +180,7 @@ def search_swaps(
                         new_row[busy_until + site] += 2
                         left, total = left - 1, total + 2.0 * (cost[new, site] - 1)
             if logged == len(log):
-                log = doubled(log)
+                return _LOG_IS_FULL
             log[logged, 0], log[logged, 1], log[logged, 2] = p, q, last_swap[now, s]
             logged += 1
             if left < (fewest if forced < 0 else waiting[now, s]):
@@ -159,10 +200,4 @@ def search_swaps(
         now, alive = following, kept
         if best < np.inf and stalled > _MAX_STALLED_STEPS:
             break
-
-    swaps, count = np.empty((logged, 2), np.int32), 0
-    while best_last_swap != NOWHERE:
-        count += 1
-        swaps[logged - count, 0], swaps[logged - count, 1] = log[best_last_swap, 0], log[best_last_swap, 1]
-        best_last_swap = log[best_last_swap, 2]
-    return swaps[logged - count :].copy(), best_layout
+    return best_last_swap

@@ -1,0 +1,74 @@
+"""Routing a circuit whose layers repeat one phase of two-qubit terms: the constructions that compete, and the best."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from qwoa_backends.circuit.placed import Placed
+from qwoa_backends.compiler.finishing import as_played
+from qwoa_backends.compiler.from_cirq import Job
+from qwoa_backends.compiler.passes.costs import Size
+from qwoa_backends.compiler.passes.settings import Settings
+from qwoa_backends.compiler.routing.chain_router import chain_layers
+from qwoa_backends.compiler.routing.chip import Chip
+from qwoa_backends.compiler.routing.commuting import MAX_TERMS, SwapRouter
+from qwoa_backends.compiler.routing.layer import Layer
+from qwoa_backends.compiler.routing.mirrored import RepeatedPhase
+from qwoa_backends.compiler.routing.twine import twine_layers
+from qwoa_backends.compiler.routing.warm_up import warm_up
+from qwoa_backends.targets.target import Target
+
+_FINALISTS = 3
+"""On a calibrated chip, how many circuits go on to be compared in native gates."""
+_TWINE_MARGINS = {"gates": 1.5, "balanced": 2.0, "depth": 2.0}
+"""Twine is tried where n² gates are at most this many times those of the best swaps. On a grid it takes 2n²/3."""
+_CHAIN_MARGIN = 2.5
+"""The same for a braid, which can leave many of its n² gates out."""
+
+
+def best_by_layer(
+    phase: RepeatedPhase, job: Job, target: Target, chip: Chip, settings: Settings, report: Callable[[int, int], None]
+) -> list[Placed]:
+    """The best circuit found or, where one-qubit gates could change the order, the best few."""
+    layers, site = len(phase.uses), {label: place for place, label in enumerate(chip.labels.tolist())}
+    calibrated = bool(target.calibration and target.calibration.has_errors)
+    cost, idle = chip.cost.tolist(), chip.idle.tolist()
+
+    def rank(placed: Placed) -> tuple[float, ...]:
+        segments = as_played(placed, job, target).segments
+        pairs = [op.qubits for segment in segments for op in segment.played if len(op.qubits) == 2]
+        size = Size.of(pairs)
+        if not calibrated:
+            return size.ranked(settings.goal)
+        errors = sum(cost[site[a]][site[b]] for a, b in pairs) + chip.readout[[site[q] for q in placed.end]].sum()
+        return size.ranked(settings.goal, errors + sum(idle[site[q]] * steps for q, steps in size.waits.items()))
+
+    def circuits(layer: Layer) -> Iterator[Placed | None]:
+        """Mixers act on the parities between layers where they can. With `decode_cx` the last one may too."""
+        may_stay = bool(layer.exit or layer.entry) and job.stays_encoded and phase.mixes_by_rx
+        yield phase.written(layer, chip, layers - 1 if may_stay else 0) or phase.written(layer, chip)
+        if may_stay and job.options.decode_cx:
+            yield phase.written(layer, chip, layers)
+
+    warm_up()
+    best: list[tuple[tuple[float, ...], Placed]] = []
+    for layer in _layers(phase, job.width, chip, settings, report):
+        best += [(rank(placed), placed) for placed in circuits(layer) if placed]
+        best = sorted(best, key=lambda entry: entry[0])[: _FINALISTS if calibrated else 1]
+    return [placed for _, placed in best]
+
+
+def _layers(
+    phase: RepeatedPhase, n: int, chip: Chip, settings: Settings, report: Callable[[int, int], None]
+) -> Iterator[Layer]:
+    terms = np.array(sorted(parity for parity in phase.polynomial if len(parity) == 2), dtype=np.int32)
+    layers, swapping = len(phase.uses), np.inf
+    if len(terms) <= MAX_TERMS:
+        for layer in SwapRouter(terms, n, layers, chip, settings).layers_found(report):
+            swapping = min(swapping, len(layer.body))
+            yield layer
+    if n * n <= _CHAIN_MARGIN * swapping:
+        yield from chain_layers(phase.polynomial, n, layers, chip, settings)
+    if n * n <= _TWINE_MARGINS[settings.goal] * swapping:
+        for layer in twine_layers(chip.with_waiting(), n, settings.effort, settings.seed):
+            yield from (layer, layer.backwards())
