@@ -1,12 +1,12 @@
-"""Gates, depth, estimated success and compile time, beside Qiskit and pytket."""
+"""Gates, depth, expected errors and compile time, beside Qiskit and pytket."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import networkx as nx
@@ -15,96 +15,117 @@ import numpy as np
 import qwoa_backends as qb
 import qwoa_compile as qc
 from benchmarks import peers
+from benchmarks.ibm_chips import ibm_chip
 from benchmarks.markdown import table
-from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.mixers.walks import walk
 from qwoa_compile.gates.preparation.plan import preparation
 from qwoa_compile.ir.spaces import Permutations
 
 ROOT = Path(__file__).parent.parent
-SHARED = ROOT.parent / "shared"
+DOCUMENTS = ROOT.parent / "shared" / "devices"
 GRID = "grid:12x7"
-GRAPHS = {
-    "maxcut": ROOT / "examples" / "maxcut.json",
-    "independent set": ROOT / "examples" / "mis.json",
-    "regular3_40": SHARED / "baselines" / "regular3_40.edges",
-    "complete20": SHARED / "baselines" / "complete20.edges",
-}
+GOALS = ("balanced", "gates", "depth")
+GRAPHS = ("maxcut", "independent set", "cubic 40", "complete 20")
 # Recorded once, in the order of GRAPHS, and not run here.
 RECORDED = {
-    ("cx", "gates"): ("GreedyPauliSimp or Rustiq", (1159, 630, 1200, 2420)),
-    (GRID, "gates"): ("2QAN", (2140, 890, 1910, 4600)),
-    ("zz", "depth"): ("Qiskit on coloured input", (110, 60, 37, 200)),
-    (GRID, "depth"): ("2QAN or a line swap network", (382, 260, 260, 562)),
+    "cx": [f"{gates} / -" for gates in (1159, 630, 1200, 2420)],
+    "zz": [f"- / {depth}" for depth in (110, 60, 37, 200)],
+    GRID: [f"{gates} / -, - / {depth}" for gates, depth in ((2140, 382), (890, 260), (1910, 260), (4600, 562))],
 }
-DOCUMENTS = {"Cepheus": "rigetti_cepheus_1_108q", "Garnet": "iqm_garnet", "Emerald": "iqm_emerald"}
-# The paper's layers and, where it tunes them, its penalty weights.
-FULL_SIZE = {
-    "kmeans": (10, None),
-    "mis": (10, (1.037, 0.5235)),
-    "cflp": (20, (0.8966, 0.4996, 0.1732)),
-    "qap": (20, None),
-}
+BRAKET_CHIPS = {"Cepheus": "rigetti_cepheus_1_108q", "Garnet": "iqm_garnet", "Emerald": "iqm_emerald"}
+IBM_CHIPS = {"Fez": "fez", "Kingston": "kingston"}
+PAPERS_LAYERS = {"kmeans": 10, "qap": 20, "cflp": 20}
 
 
-def timed(job: Callable, *arguments, **settings):
-    start = time.perf_counter()
-    return job(*arguments, **settings), time.perf_counter() - start
+def weighted_maxcut(graph: nx.Graph) -> qc.Problem:
+    weights = np.random.default_rng(len(graph)).uniform(0.05, 1, len(graph.edges))
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
+    return qc.maxcut(graph)
 
 
-def program_of(path: Path, p: int, penalty=None) -> qc.Program:
-    return qc.make_program(qc.load(path), p, penalty=penalty)
+def program_of(name: str, p: int) -> qc.Program:
+    """One of the paper's instances, or a seeded graph: "cubic N", "complete N" or "random N", of density 0.5."""
+    kind, _, size = name.partition(" ")
+    graphs = {
+        "cubic": lambda n: nx.random_regular_graph(3, n, seed=1),
+        "complete": nx.complete_graph,
+        "random": lambda n: nx.gnp_random_graph(n, 0.5, seed=1000 + n),
+    }
+    if kind in graphs:
+        return qc.make_program(weighted_maxcut(graphs[kind](int(size))), p)
+    return qc.make_program(qc.load(ROOT / "examples" / f"{name.replace('independent set', 'mis')}.json"), p)
 
 
-@cache
-def peer_circuits(program: qc.Program, target: str | Path):
-    """Qiskit's circuits, pytket's, and pytket's seconds."""
-    job = peers.plain_gates(program), program.space.n, qb.load_target(target)
-    return peers.qiskit(*job), *timed(peers.pytket, *job)
+def ours(name: str, p: int, target, goal: str = "balanced", level: int = 1) -> qb.CompiledCircuit:
+    return qb.compile_program(program_of(name, p), target, qc.CircuitOptions(optimize=goal), level=level)
+
+
+def theirs(peer: str, name: str, p: int, target) -> list[peers.PeerCircuit]:
+    """Every circuit that a peer gives, over its inputs and seeds."""
+    program, target = program_of(name, p), qb.load_target(target)
+    if peer == "swap strategy":
+        return peers.qiskit_swap_strategy(program, target) if target.edges else []
+    jobs = [(peers.plain_gates(program, order), program.space.n, target) for order in peers.ORDERS]
+    if peer == "Qiskit":
+        return [circuit for job in jobs for circuit in peers.qiskit(*job)]
+    return [] if target.has_zz else [peers.pytket(*job) for job in jobs]  # Its usual pipeline ends in CX.
+
+
+def sizes(circuits: Sequence) -> str:
+    """Gates / depth of the circuit with the fewest gates, and of the shallowest if that is another."""
+    found = [(circuit.two_qubit_gates, circuit.two_qubit_depth) for circuit in circuits]
+    best = dict.fromkeys([min(found), min(found, key=lambda size: size[::-1])]) if found else ()
+    return ", ".join(f"{gates} / {depth}" for gates, depth in best) or "-"
 
 
 def graphs() -> str:
-    rows = []
-    for (target, goal), (tool, recorded) in RECORDED.items():
-        options, order = qc.CircuitOptions(optimize=goal), 1 if goal == "gates" else -1
+    mine, others = [], []
+    for target, recorded in RECORDED.items():
+        for name, best in zip(GRAPHS, recorded, strict=True):
+            circuits = [*(ours(name, 10, target, goal) for goal in GOALS), ours(name, 10, target, "gates", level=2)]
+            mine.append([f"`{target}`", name, *(sizes([circuit]) for circuit in circuits)])
+            found = (sizes(theirs(peer, name, 10, target)) for peer in ("Qiskit", "swap strategy", "pytket"))
+            others.append([f"`{target}`", name, *found, best])
+    return f"""### Four graphs at p=10
 
-        def figures(circuit, order=order) -> tuple[int, int]:
-            return (circuit.two_qubit_gates, circuit.two_qubit_depth)[::order]
+The first two are the paper's. Ours, for each `--optimize`:
 
-        for (name, path), best in zip(GRAPHS.items(), recorded, strict=True):
-            program = program_of(path, 10)
-            ours = [figures(qb.compile_program(program, target, options, level=level)) for level in (1, 2)]
-            if target == "zz":  # pytket's usual pipeline ends in CX.
-                qiskit, pytket = peers.qiskit(peers.plain_gates(program), program.space.n, qb.load_target("zz")), None
-            else:
-                qiskit, pytket, _ = peer_circuits(program, target)
-            found = [*ours, min(map(figures, qiskit)), pytket and figures(pytket)]
-            cells = ["{} [{}]".format(*pair) if pair else "-" for pair in found]
-            rows.append([f"`{target}`", goal, name, *cells, f"{best} ({tool})"])
-    headers = ["target", "`--optimize`", "graph", "ours", "ours, `-O 2`", "Qiskit", "pytket", "best recorded"]
-    return f"""### Two-qubit gates and depth at p=10
+{table(["target", "graph", "`balanced`", "`gates`", "`depth`", "`gates -O 2`"], mine)}
 
-Each cell has the figure that `--optimize` names, and the other in brackets. On `cx`, saving gates costs depth, and
-there the peers can be shallower. Qiskit is at level 3, best of five seeds. Both peers get the terms in parallel rounds.
-The last column was recorded earlier and is not run here.
+The peers:
 
-{table(headers, rows)}"""
+{table(["target", "graph", "Qiskit", "swap strategy", "pytket", "recorded"], others)}
+
+The last column is not run here. It holds the best figures recorded earlier on the same graphs, each without its other
+half: on `cx`, of Qiskit 2.6.3, pytket 2.18.5's GreedyPauliSimp and Rustiq; on `zz`, of Qiskit on coloured input; and on
+the grid, of py2qan 0.0.3 for gates, and of that or a line swap network with a SAT layout for depth."""
 
 
 def random_graphs() -> str:
     rows = []
-    for n in (15, 18, 22, 26, 30):
-        graph = nx.gnp_random_graph(n, 0.5, seed=1000 + n)
-        weights = np.random.default_rng(n).uniform(0.05, 1, len(graph.edges))
-        nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
-        program = qc.make_program(qc.maxcut(graph), 10)
-        ours = qb.compile_program(program, GRID).two_qubit_gates
-        theirs = min(c.two_qubit_gates for c in peers.qiskit(peers.plain_gates(program), n, qb.load_target(GRID)))
-        rows.append([n, len(graph.edges), ours, theirs, f"{ours / theirs:.2f}"])
+    for name in (f"random {n}" for n in (15, 18, 22, 26, 30)):
+        found = [[ours(name, 10, GRID, goal)] for goal in GOALS[:2]]
+        found += [theirs(peer, name, 10, GRID) for peer in ("Qiskit", "swap strategy")]
+        rows.append([name.split()[1], *map(sizes, found)])
     return f"""### Random graphs of density 0.5 on `{GRID}`, p=10
 
-{table(["vertices", "edges", "ours", "Qiskit", "ratio (target ≤ 0.62)"], rows)}"""
+{table(["vertices", "`balanced`", "`gates`", "Qiskit", "swap strategy"], rows)}"""
+
+
+def complete_graphs() -> str:
+    rows = []
+    for n, target in ((20, "line:20"), (40, "line:40"), (40, GRID), (40, "heavy-hex:127")):
+        for p in (1, 10) if target == "line:40" else (1,):
+            found = [[ours(f"complete {n}", p, target, goal)] for goal in GOALS]
+            found.append(theirs("swap strategy", f"complete {n}", p, target))
+            rows.append([n, f"`{target}`", p, *map(sizes, found), f"{n * n - 1} / {4 * n - 4}" if p == 1 else "-"])
+    return f"""### Complete graphs
+
+The last column is not run: it is n² − 1 and 4n − 4, for one layer of parity twine on a line (arXiv 2408.10907) that
+starts and ends on the variables. Ours includes what [a first layer saves](optimisation.md#the-ends-of-a-program).
+
+{table(["n", "target", "p", "`balanced`", "`gates`", "`depth`", "swap strategy", "twine on a line"], rows)}"""
 
 
 def blocks() -> str:
@@ -124,95 +145,134 @@ def blocks() -> str:
     starts.append(["one-hot, peers", 34, 104, 227, 417, 688, 1054, 1529])
     return f"""### Blocks, in CX
 
-The peers' figures are recorded: the paper's circuits after the better of Qiskit and pytket.
+The peers' figures are recorded, and not run here: the paper's circuits after the better of Qiskit 2.6.3 and pytket
+2.18.5. Depth was not recorded.
 
 {table(["complete-graph walk, k", *map(str, sizes)], walks)}
 
 {table(["permutation preparation, n", *map(str, lengths)], starts)}"""
 
 
-def whole_programs() -> str:
+def textbook_size(name: str, encoding: str) -> tuple[int, int]:
     from qiskit import transpile
 
     from benchmarks.textbook import textbook
 
+    circuit = textbook(program_of(name, PAPERS_LAYERS[name]), encoding)
+    made = transpile(circuit, basis_gates=["cx", "u"], optimization_level=3, seed_transpiler=0)
+    return made.count_ops()["cx"], made.depth(lambda instruction: len(instruction.qubits) == 2)
+
+
+def whole_programs() -> str:
     rows = []
-    for name in ("kmeans", "qap", "cflp"):
+    for name, p in PAPERS_LAYERS.items():
         for encoding in ("binary", "one-hot"):
-            program = program_of(ROOT / "examples" / f"{name}.json", FULL_SIZE[name][0])
-            ours = qb.compile_program(program, "cx", qc.CircuitOptions(encoding=encoding)).two_qubit_gates
-            made = transpile(
-                textbook(program, encoding), basis_gates=["cx", "u"], optimization_level=3, seed_transpiler=0
-            )
-            theirs = made.count_ops()["cx"]
-            rows.append([name, program.schedule.p, encoding, f"{ours:,}", f"{theirs:,}", f"{ours / theirs:.2f}"])
-    return f"""### The paper's larger problems, in CX
+            options = (qc.CircuitOptions(encoding=encoding, optimize=goal) for goal in GOALS[:2])
+            circuits = [qb.compile_program(program_of(name, p), "cx", each) for each in options]
+            found = [
+                *((each.two_qubit_gates, each.two_qubit_depth) for each in circuits),
+                textbook_size(name, encoding),
+            ]
+            rows.append([name, p, encoding, *(f"{gates:,} / {depth:,}" for gates, depth in found)])
+    return f"""### The paper's larger problems, on `cx`
 
 The textbook circuit is `benchmarks/textbook.py` through Qiskit level 3: the paper's preparation and mixer, Pauli-Z
 expansions, Fourier adders and the library's comparator.
 
-{table(["problem", "p", "encoding", "ours", "textbook", "ratio (target ≤ 0.6)"], rows)}"""
+{table(["problem", "p", "encoding", "`balanced`", "`gates`", "textbook"], rows)}"""
 
 
 def real_chips() -> str:
+    paths = {chip: DOCUMENTS / f"{document}.json" for chip, document in BRAKET_CHIPS.items()}
+    chips = {chip: qb.load_target(path) if path.exists() else None for chip, path in paths.items()}
+    chips |= {chip: ibm_chip(name) for chip, name in IBM_CHIPS.items()}
+
+    def best(circuits: Sequence[qb.CompiledCircuit]) -> str:
+        circuit = min(circuits, key=lambda each: each.expected_errors.total, default=None)
+        return f"{circuit.expected_errors.total:.2f} ({sizes([circuit])})" if circuit else "-"
+
     rows = []
-    for chip, document in DOCUMENTS.items():
-        path = SHARED / "devices" / f"{document}.json"
-        target = qb.load_target(path)
-        for name in ("maxcut", "independent set"):
-            for p in (1, 3):
-                program = program_of(GRAPHS[name], p)
-                qiskit, pytket, _ = peer_circuits(program, path)
-                groups = (
-                    [qb.compile_program(program, target)],
-                    *([c.on(target, program) for c in g] for g in (qiskit, [pytket])),
-                )
-                rows.append([chip, name, p, *(f"{max(map(success_probability, group)):.2g}" for group in groups)])
-    return f"""### Estimated success probability on real calibrations
+    for chip, target in chips.items():
+        for name, p in (("maxcut", 1), ("maxcut", 3), ("independent set", 1), ("complete 20", 1)) if target else ():
+            circuit, program = ours(name, p, target), program_of(name, p)
+            causes = " + ".join(
+                f"{getattr(circuit.expected_errors, cause):.2f}" for cause in ("gates", "idle", "readout")
+            )
+            found = (theirs(peer, name, p, target) for peer in ("Qiskit", "swap strategy", "pytket"))
+            others = (best([each.on(target, program) for each in group]) for group in found)
+            rows.append([chip, name, p, best([circuit]), causes, *others])
+    dates = ", ".join(f"{chip} {target.as_of}" for chip, target in chips.items() if target)
+    reasons = dict.fromkeys(BRAKET_CHIPS, "its capabilities document is not in `../shared/devices`")
+    reasons |= dict.fromkeys(IBM_CHIPS, "qiskit-ibm-runtime is absent (see `benchmarks/ibm_chips.py`)")
+    skipped = "".join(f"\n\n{chip} was not run: {reasons[chip]}." for chip, target in chips.items() if not target)
+    headers = ["chip", "graph", "p", "ours", "gate + idle + readout", "Qiskit", "swap strategy", "pytket"]
+    return f"""### Expected errors a shot on real calibrations
 
-Both peers are given every error rate, and their circuits go through our rebase and the model in
-[devices](devices.md). No circuit here has run on a QPU.
+The chance of a shot with no error is exp(−errors), under [the success model](devices.md#estimated-success). No circuit
+here has run on a QPU. The peers are given every gate and readout error, and go through our rebase. Qiskit's and
+pytket's routers take no T1 or T2, so much of their figure can come from a few poor qubits. The swap strategy is given
+a path chosen with them. Each cell is a tool's best circuit, with its gates / depth.
 
-{table(["chip", "graph", "p", "ours", "Qiskit", "pytket"], rows)}"""
+The calibrations are from amazon-braket-examples and, for IBM's heavy hexagons, qiskit-ibm-runtime's fake backends
+({dates or "none was found"}).{skipped}
+
+{table(headers, rows)}"""
+
+
+def cpu_seconds(job: Callable, *arguments) -> float:
+    start = time.process_time()
+    job(*arguments)
+    return time.process_time() - start
 
 
 def compile_time() -> str:
-    ten, hundred = (timed(qb.compile_program, program_of(GRAPHS["maxcut"], p), GRID)[1] for p in (10, 100))
-    theirs = peer_circuits(program_of(GRAPHS["maxcut"], 10), GRID)[2]
-    rows = [
-        [f"maxcut on `{GRID}`, p=10", f"{ten:.1f}", f"{ten / theirs:.2f} of pytket's {theirs:.1f} s", "≤ 0.25"],
-        ["the same at p=100", f"{hundred:.1f}", f"{hundred / ten:.2f} of p=10", "≤ 2"],
-    ]
-    with tempfile.TemporaryDirectory() as cache_folder:
-        command = [sys.executable, "-c", "from qwoa_cli.main import main; main()", "compile", GRAPHS["maxcut"]]
-        settings = {"env": os.environ | {"NUMBA_CACHE_DIR": cache_folder}, "capture_output": True, "check": True}
-        for use in ("on first use, when numba compiles the searches", "afterwards"):
-            seconds = timed(subprocess.run, [*command, "--no-tune", "--target", GRID], **settings)[1]
-            rows.append([f"p=10 as a command, {use}", f"{seconds:.1f}", f"{seconds / theirs:.2f} of pytket's", ""])
-    for target in ("cx", "grid:29x29"):
-        circuit, seconds = timed(qb.compile_program, program_of(SHARED / "instances" / "rudy" / "G11.txt", 10), target)
-        rows.append([f"G11 on `{target}`, p=10", f"{seconds:.1f}", f"{circuit.two_qubit_gates:,} gates", "< 60 s"])
-    for name, (p, penalty) in FULL_SIZE.items():
-        for encoding in ("binary", "one-hot"):
-            program, options = (
-                program_of(ROOT / "examples" / f"{name}.json", p, penalty),
-                qc.CircuitOptions(encoding=encoding),
-            )
-            verdict, seconds = timed(lambda *job: qb.verify(qb.compile_program(*job)), program, "cx", options)
-            result = f"{'passes' if verdict.ok else 'FAILS'}: {', '.join(verdict.covered)}"
-            rows.append([f"compile and verify {name}, {encoding}, p={p}", f"{seconds:.1f}", result, "≤ 60 s"])
-    return f"""### Time
+    grid, rows = qb.load_target(GRID), []
+    ours("maxcut", 1, grid)  # Loads the searches.
+    for name, p in (("maxcut", 10), ("maxcut", 100), ("cubic 40", 10), ("complete 20", 10), ("maxcut", 1)):
+        program = program_of(name, p)
+        job = peers.plain_gates(program, "sorted"), program.space.n, grid
+        mine, qiskit = cpu_seconds(qb.compile_program, program, grid), cpu_seconds(peers.qiskit, *job)
+        pytket = f"{cpu_seconds(peers.pytket, *job):.1f}" if (name, p) == ("maxcut", 10) else "-"
+        rows.append([name, p, f"{mine:.1f}", f"{qiskit:.1f}", f"{mine / qiskit:.2f}", pytket])
+    large = qc.make_program(weighted_maxcut(nx.convert_node_labels_to_integers(nx.grid_2d_graph(100, 8, True))), 10)
+    seconds = cpu_seconds(qb.compile_program, large, "grid:29x29")
+    rows.append(["a torus of 800, on `grid:29x29`", 10, f"{seconds:.1f}", "-", "-", "-"])
+    return f"""### Compile time on `{GRID}`
 
-In one process and with numba's cache warm, unless stated.
+In CPU seconds, as the machine was shared, and for the default goal. Qiskit's are for five seeds on one input.
 
-{table(["job", "seconds", "result", "target"], rows)}"""
+{table(["graph", "p", "ours", "Qiskit", "ratio", "pytket"], rows)}
+
+{first_use()}"""
+
+
+def first_use() -> str:
+    command = [sys.executable, "-c", "from qwoa_cli.main import main; main()", "compile", "--no-tune"]
+    command += [ROOT / "examples" / "maxcut.json", "--target", GRID]
+    with tempfile.TemporaryDirectory() as folder:
+
+        def seconds() -> float:
+            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": folder}, capture_output=True, check=True)
+            return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+        first, later = seconds(), seconds()
+    return (
+        f"As a whole command, the first row takes {later:.1f} CPU seconds. On first use it takes {first:.1f}, shared "
+        "among up to three processes, while numba compiles the searches."
+    )
 
 
 def section() -> str:
-    if not SHARED.is_dir():
-        return "## Compiling\n\nNot run: the reference graphs and device documents are not beside the checkout."
-    parts = (graphs, random_graphs, blocks, whole_programs, real_chips, compile_time)
-    return "\n\n".join(["## Compiling", *(part() for part in parts)])
+    method = """Figures are two-qubit gates / two-qubit depth.
+Where a tool's smallest circuit is not its shallowest, both are given.
+
+- **Qiskit** is level 3 with five seeds, and **pytket** its full peephole, placement, routing and clean-up. Each gets
+  the terms in two orders, sorted and in the fewest parallel rounds, and its best results are shown.
+- **Swap strategy** is Qiskit's `Commuting2qGateRouter` on a path, with the qubits' order searched, every other layer
+  reversed, and then level 3."""
+    parts = (graphs, random_graphs, complete_graphs, blocks, whole_programs, real_chips, compile_time)
+    return "\n\n".join(["## Compiling", method, *(part() for part in parts)])
 
 
 if __name__ == "__main__":

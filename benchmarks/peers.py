@@ -1,12 +1,17 @@
-"""Qiskit and pytket on the same jobs as ours."""
+"""Qiskit and pytket on the same jobs as ours, each given several inputs so that it shows its best."""
 
 import math
+import random
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.formats.tket_circuits import TKET_TYPES
 from qwoa_backends.circuit.placed import Placed, Segment
+from qwoa_backends.compiler.passes.colouring import edge_rounds
 from qwoa_backends.compiler.rebase import rebase
+from qwoa_backends.compiler.routing.chip import chip_for
+from qwoa_backends.compiler.routing.patches import best_paths
 from qwoa_backends.targets.target import Target
 from qwoa_compile.gates.elements.block import Claim, Step
 from qwoa_compile.gates.elements.counts import depths
@@ -17,6 +22,9 @@ from qwoa_compile.ir.program import Program
 from qwoa_compile.options import CircuitOptions
 
 QISKIT_SEEDS = range(5)
+ORDERS = ("sorted", "coloured")
+_LINE_ORDERS = 2_000
+"""How many exchanges of two qubits are tried, to shorten a swap network."""
 
 
 class PeerCircuit(NamedTuple):
@@ -38,9 +46,18 @@ class PeerCircuit(NamedTuple):
         return CompiledCircuit(program, CircuitOptions(), target, gates, (), registers, Placed((), segments))
 
 
-def plain_gates(program: Program) -> list[Op]:
-    """H, one ZZ rotation a term in edge-coloured order, and RX: what a user would write for a problem on bits."""
-    return list(expand(lower(program).ops(), keep_zz=True))
+def plain_gates(program: Program, order: str) -> list[Op]:
+    """H, one ZZ rotation a term, and RX: what a user would write for a problem on bits.
+
+    The terms are "sorted" by their qubits, which suits routers, or "coloured" into the fewest rounds.
+    """
+    ops = []
+    for step in lower(program).steps():
+        gates = list(expand(step.ops(), keep_zz=True))
+        terms = {op.qubits: op for op in gates if op.name == "zz"}
+        pairs = sorted(terms) if order == "sorted" else [pair for part in edge_rounds(sorted(terms)) for pair in part]
+        ops += [op for op in gates if op.name != "zz"] + [terms[pair] for pair in pairs]
+    return ops
 
 
 def to_qiskit(ops: list[Op], width: int):
@@ -62,21 +79,85 @@ def qiskit(ops: list[Op], width: int, target: Target) -> list[PeerCircuit]:
         settings = {"basis_gates": ["rzz" if target.has_zz else "cx", "u"]}
     else:
         settings = {"target": _qiskit_target(target)}
-    results = []
-    for seed in QISKIT_SEEDS:
-        made, found, measured = transpile(circuit, optimization_level=3, seed_transpiler=seed, **settings), [], []
-        for instruction in made.data:
-            on, angles = [labels[made.find_bit(q).index] for q in instruction.qubits], instruction.params
-            if instruction.name == "u":
-                found += [rotation(axis, on[0], angles[i]) for axis, i in (("rz", 2), ("ry", 0), ("rz", 1))]
-            elif instruction.name == "cz":
-                found += [gate("h", on[1]), cx(*on), gate("h", on[1])]
-            elif instruction.name in ("cx", "rzz"):
-                found.append(Op("zz", tuple(on), angles[0]) if angles else cx(*on))
-            elif instruction.name == "measure":
-                measured += on
-        results.append(PeerCircuit(found, measured))
-    return results
+    made = (transpile(circuit, optimization_level=3, seed_transpiler=seed, **settings) for seed in QISKIT_SEEDS)
+    return [_from_qiskit(each, labels) for each in made]
+
+
+def qiskit_swap_strategy(program: Program, target: Target) -> list[PeerCircuit]:
+    """Qiskit's router for commuting gates, on the best path that our own search finds, and then its level 3.
+
+    Each layer plays the one before it backwards. The result is empty if there is no such path.
+    """
+    from qiskit import QuantumCircuit, transpile
+    from qiskit.circuit.library import PauliEvolutionGate
+    from qiskit.quantum_info import SparsePauliOp
+    from qiskit.transpiler import CouplingMap, PassManager
+    from qiskit.transpiler.passes.routing import commuting_2q_gate_routing as routing
+
+    n, steps = program.space.n, [list(expand(step.ops(), keep_zz=True)) for step in lower(program).steps()]
+    pairs = sorted({op.qubits for ops in steps for op in ops if op.name == "zz"})
+    chip, strategy = chip_for(target, n).with_waiting(), routing.SwapStrategy.from_line(list(range(n)))
+    if not (paths := best_paths(chip, n, n * program.schedule.p, chip.readout, 1)):
+        return []
+    place = _soonest_meetings(pairs, strategy.distance_matrix.tolist())
+    layer = QuantumCircuit(n)
+    terms = SparsePauliOp.from_sparse_list([("ZZ", [place[a], place[b]], 1.0) for a, b in pairs], n)
+    layer.append(PauliEvolutionGate(terms), range(n))
+    colours = {edge: i % 2 for i in range(n - 1) for edge in ((i, i + 1), (i + 1, i))}
+    passes = [routing.FindCommutingPauliEvolutions(), routing.Commuting2qGateRouter(strategy, colours)]
+    routed = PassManager(passes).run(layer)
+    events = [(each.name == "swap", *(routed.find_bit(qubit).index for qubit in each.qubits)) for each in routed.data]
+
+    circuit, at = QuantumCircuit(n, n), sorted(range(n), key=place.__getitem__)
+    for ops in steps:
+        alone = [op._replace(qubits=(at.index(op.qubits[0]),)) for op in ops if op.name != "zz"]
+        circuit.compose(to_qiskit(alone, n), inplace=True)
+        if angles := {op.qubits: op.angle for op in ops if op.name == "zz"}:
+            for is_swap, a, b in events:
+                if is_swap:
+                    circuit.swap(a, b)
+                    at[a], at[b] = at[b], at[a]
+                else:
+                    circuit.rzz(angles.pop((min(at[a], at[b]), max(at[a], at[b]))), a, b)
+            assert not angles, "the swap strategy missed a term"
+            events.reverse()
+    circuit.measure(range(n), at)
+    settings = {"coupling_map": CouplingMap.from_line(n), "initial_layout": list(range(n)), "routing_method": "none"}
+    made = transpile(circuit, basis_gates=["cz", "u"], optimization_level=3, seed_transpiler=0, **settings)
+    return [_from_qiskit(made, chip.labels[paths[0]].tolist())]
+
+
+def _soonest_meetings(pairs: Sequence[tuple[int, ...]], rounds: list[list[int]]) -> list[int]:
+    """Each qubit's place on the line, by a local search for the fewest rounds of swaps."""
+    rng, place = random.Random(0), list(range(len(rounds)))
+
+    def latest() -> list[int]:
+        return sorted((rounds[place[a]][place[b]] for a, b in pairs), reverse=True)
+
+    best = latest()
+    for _ in range(_LINE_ORDERS):
+        a, b = rng.sample(range(len(place)), 2)
+        place[a], place[b] = place[b], place[a]
+        if (trial := latest()) <= best:
+            best = trial
+        else:
+            place[a], place[b] = place[b], place[a]
+    return place
+
+
+def _from_qiskit(made, labels: Sequence[int]) -> PeerCircuit:
+    found, measured = [], []
+    for instruction in made.data:
+        on, angles = [labels[made.find_bit(q).index] for q in instruction.qubits], instruction.params
+        if instruction.name == "u":
+            found += [rotation(axis, on[0], angles[i]) for axis, i in (("rz", 2), ("ry", 0), ("rz", 1))]
+        elif instruction.name == "cz":
+            found += [gate("h", on[1]), cx(*on), gate("h", on[1])]
+        elif instruction.name in ("cx", "rzz"):
+            found.append(Op("zz", tuple(on), angles[0]) if angles else cx(*on))
+        elif instruction.name == "measure":
+            measured += on
+    return PeerCircuit(found, measured)
 
 
 def _qiskit_target(target: Target):

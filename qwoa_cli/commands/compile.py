@@ -43,7 +43,7 @@ def command(
 
     facts = circuit_facts(circuit) | mixer_facts(circuit)
     if as_json:
-        layout = {"registers": circuit.registers, "measured_qubits": circuit.qubits}
+        layout = {"registers": circuit.registers, "measured_qubits": circuit.qubits, "decoded_cx": circuit.decoded_cx}
         print_json(program_facts(program) | facts | layout | ({"circuit": text} if text else {}))
         return
     registers = " ".join(f"[{' '.join(map(str, register))}]" for register in circuit.registers)
@@ -51,6 +51,9 @@ def command(
         labelled(facts | {"sigma": program.schedule.sigma, "registers": registers}),
         stderr=bool(text),
     )
+    if circuit.decoded_cx:
+        gates = ", ".join(f"{changed} ^= {control}" for control, changed in circuit.decoded_cx)
+        note(f"Before reading the registers, apply these to the measured qubits' bits, in order: {gates}.")
     if text:
         sys.stdout.write(text)
     elif not output:

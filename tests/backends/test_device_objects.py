@@ -158,6 +158,8 @@ def test_pytket_errors():
 )
 def test_qiskit_backends_need_no_transpiling(basis, gate_set):
     backend = GenericBackendV2(5, basis.split(), coupling_map=list(map(list, TEE)), seed=3)
+    for edge, figures in backend.target["rzz"].items() if "rzz" in basis else ():
+        figures.error = backend.target["cz"][edge].error
     circuit = qb.compile_program(PROGRAM, backend)
     made, target = circuit.to_qiskit(), backend.target
     assert circuit.target.gate_set == gate_set

@@ -19,10 +19,10 @@ Method = Literal["braket-emulator", "qsim-trajectories"]
 
 # Past these, Braket's density matrix takes more than a few seconds.
 _MOST_BRAKET_QUBITS, _MOST_BRAKET_GATES = 8, 200
-_BATCHES = 10
 # A trajectory's time for a gate and its noise, measured on two cores: a fixed part, and a part for each amplitude.
 _SECONDS_A_GATE, _SECONDS_AN_AMPLITUDE = 2.5e-5, 1e-9
-_SECONDS_A_BATCH = 2
+# Cirq spends about a millisecond on each gate of each batch, so a batch lasts twenty times that.
+_BATCH_SECONDS_A_GATE = 0.025
 
 
 def calibration_of(target: Target) -> Calibration:
@@ -128,7 +128,7 @@ def _trajectories(
             operations.append(cirq.depolarize(probability, len(gate.qubits)).on(*operation.qubits))
     noisy = cirq.Circuit(operations, cirq.measure(*qubits.values(), key=MEASUREMENT_KEY))
     simulator, batches = qsim_simulator(seed), list[np.ndarray]()
-    count = max(_BATCHES, int(trajectory_seconds(circuit, shots) / _SECONDS_A_BATCH))
+    count = max(1, int(trajectory_seconds(circuit, shots) / (_BATCH_SECONDS_A_GATE * max(1, len(circuit.gates)))))
     for batch in np.array_split(np.arange(shots), min(shots, count)):
         progress("Noisy shots", int(batch[0]), shots)
         batches.append(simulator.run(noisy, repetitions=len(batch)).measurements[MEASUREMENT_KEY])
