@@ -13,7 +13,7 @@ _MAX_NODES = 500
 
 
 class Bins(NamedTuple):
-    count: int
+    number: int
     is_least: bool
     """Whether fewer are known not to be enough."""
 

@@ -58,7 +58,7 @@ def _built(given: Mapping[str, Any]) -> tuple[Space, Sequence[str]]:
 
 
 def _product(factors: Sequence[Any]) -> Space:
-    spaces, scales = [], []
+    spaces, scales = [], list[Any]()
     for place, factor in enumerate(factors):
         if not isinstance(factor, Space | dict):
             raise InputError(f'space[{place}] is {factor!r:.40}. Write it like {{"space": "permutations", "n": 3}}.')

@@ -72,7 +72,7 @@ def _variable(model: Any, label: Any) -> Variable:
 
 
 def _polynomial(expression: Any, index: dict[Any, int]) -> Polynomial:
-    linear = {(index[variable],): float(bias) for variable, bias in expression.iter_linear()}
+    linear: Polynomial = {(index[variable],): float(bias) for variable, bias in expression.iter_linear()}
     products = {tuple(sorted((index[u], index[v]))): float(bias) for u, v, bias in expression.iter_quadratic()}
     return total({(): float(expression.offset)}, linear, products)
 

@@ -92,7 +92,7 @@ def polynomial_model(
 def _terms(given: Any, key: str) -> list[tuple[Sequence[Any], float]]:
     if isinstance(given, Mapping):
         return [(_variables_in(name), _weight(weight, f"{key}[{name}]")) for name, weight in given.items()]
-    terms = []
+    terms: list[tuple[Sequence[Any], float]] = []
     for place, row in enumerate(listed(key, given)):
         if not isinstance(row, list | tuple) or not row:
             raise InputError(f"{key}[{place}] is {row!r:.40}. List a term's variables and then its weight.")

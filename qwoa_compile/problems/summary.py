@@ -59,6 +59,7 @@ def assess(subject: Problem | Program, given: Sequence[Any] | Mapping[str, str])
     objective = problem.objective
     terms = subject.score_terms if isinstance(subject, Program) else objective.score_terms(objective.score_penalty())
     solution: Sequence[int] | None
+    facts: dict[str, Any]
     if (record := record_of(problem)) is not None:
         numbers = {name: _number(name, text) for name, text in given.items()} if isinstance(given, Mapping) else given
         values, value, broken, solution = judged(problem, record, numbers)

@@ -104,13 +104,13 @@ def with_first_city_fixed(problem: Problem) -> Problem:
         onward = Table([(i, i + 1) for i in range(n - 2)], np.ones(n - 2), legs.values[1:, 1:])
         return [Table.on([0], legs.values[0, 1:]), onward, Table.on([n - 2], legs.values[1:, 0])]
 
-    terms = [replace(term, tables=without_first(term.tables)) for term in objective.terms]
+    terms = [replace(term, tables=tuple(without_first(term.tables))) for term in objective.terms]
     constraints = [replace(rule, tally=Tally(without_first(rule.tally.tables))) for rule in objective.constraints]
     first, *others = about.value_names or map(str, range(n))
     return Problem(
         Permutations(n - 1),
-        replace(objective, terms=terms, constraints=constraints),
-        replace(about, value_names=others, details={_FIRST_CITY: first}),
+        replace(objective, terms=tuple(terms), constraints=tuple(constraints)),
+        replace(about, value_names=tuple(others), details={_FIRST_CITY: first}),
     )
 
 

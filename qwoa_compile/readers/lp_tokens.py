@@ -31,6 +31,7 @@ _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _INDEX = r"\[[^\[\]]*\]"
 _NAME = rf"[^\s0-9./+\-*^<>=:\[\]](?:[^\s+\-*^<>=:\[\]]|{_INDEX})*+"
 _LEADING_LABEL = re.compile(rf"\s*((?:{_INDEX}|[^\s:])++)\s*:")
+_COMMENT = re.compile(r"\\.*|(?<!\S);.*")
 _NOT_NUMBERS = ("inf", "infinity", "nan")
 _AFTER_SIGN = ("sign", "*")
 
@@ -46,7 +47,7 @@ class Tokens:
     """The tokens from the objective's sense to End, with comments left out."""
 
     def __init__(self, source: Source) -> None:
-        lines = [(number, text) for number, line in source.lines() if (text := line.partition("\\")[0]).strip()]
+        lines = [(number, text) for number, line in source.lines() if (text := _COMMENT.sub("", line)).strip()]
         if re.search(r"(?im)^[ \t]*(?:max|min)\w*[ \t]*:[^;]*;", source.text[: 2**16]) and _is_not_end(lines):
             raise InputError(
                 "This is lp_solve's own LP format. Convert it: `lp_solve -S3 -parse FILE -wfmps model.mps`."
@@ -163,7 +164,7 @@ def _tokens(lines: list[tuple[int, str]]) -> Iterator[Token]:
             kind, word = match.lastgroup, match[match.lastgroup or 0]
             # A variable may be called bin or max, so a keyword is one only where no term can be under way.
             is_between = previous not in _AFTER_SIGN if not place else previous in (*_SECTIONS, "name", "]", "divisor")
-            if is_between and word not in names and (section := _SECTION.match(text, place)):
+            if is_between and kind != "sign" and word not in names and (section := _SECTION.match(text, place)):
                 kind, word, place, may_be_label = _kind(section), section[0].strip(), section.end(), True
                 if kind == "end":
                     raise LineError(number, "More text follows End. Remove it, or move End to the last line.")

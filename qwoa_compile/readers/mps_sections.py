@@ -127,6 +127,9 @@ def _checked(number: int, cells: list[str], section: Section) -> list[str]:
     layout = _LAYOUTS[section.name]
     if layout.fits(cells):
         return cells
+    for place, cell in enumerate(cells):
+        if place > 1 and cell[0] in "$*" and layout.fits(cells[:place]):  # The rest is a comment.
+            return cells[:place]
     if section.name == "BOUNDS" and cells[0].upper() in ("SC", "SI"):
         raise LineError(number, "Semi-continuous variables are not supported. Write each as a bit times an integer.")
     if section.name == "ROWS" and cells[0] == "N" and len(cells) == 6:

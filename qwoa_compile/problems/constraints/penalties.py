@@ -176,7 +176,8 @@ def _as_table(space: Space, condition: Condition, counted: Counted, low: int | N
 def _tally_terms(counted: Counted, low: int | None, high: int | None, scale: float) -> list[Term]:
     tables, per_unit = counted.tables, float(counted.unit) / scale
     if high is None and low is not None:
-        tables, low, high = tuple(table.scaled(-1) for table in tables), None, -low
+        tables, high = tuple(table.scaled(-1) for table in tables), -low
+        low = None
     tally, one, terms = Tally(tables), Table.constant(1), []
     if high is not None:
         over = Exceeds(tally, high)

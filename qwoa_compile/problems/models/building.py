@@ -16,7 +16,7 @@ from qwoa_compile.limits import MAX_MAGNITUDE, MAX_TALLY_BITS, MAX_VARIABLES, ch
 from qwoa_compile.problems.constraints.counting import counted_exactly, magnitude
 from qwoa_compile.problems.constraints.penalties import Condition, Form, penalised
 from qwoa_compile.problems.models.layout import Layout
-from qwoa_compile.problems.models.model import Model, Polynomial, substituted, total
+from qwoa_compile.problems.models.model import Model, Monomial, Polynomial, substituted, total
 from qwoa_compile.problems.models.presolve import Hinge, Presolved
 from qwoa_compile.problems.models.record import Record
 from qwoa_compile.problems.models.rows import ExactRow
@@ -77,9 +77,11 @@ class _Shift:
 
     def __call__(self, polynomial: Polynomial) -> Polynomial:
         shifted = substituted(polynomial, self.moved)
-        squares = [m for m in shifted if len(m) == 2 and m[0] == m[1] and self.sizes[m[0]] == 2]
-        lowered = {monomial[:1]: shifted.pop(monomial) for monomial in squares}
-        return total(shifted, lowered)
+        repeating = [monomial for monomial in shifted if len({*monomial}) < len(monomial)]
+        return total(shifted, *[{self._lowered(monomial): shifted.pop(monomial)} for monomial in repeating])
+
+    def _lowered(self, monomial: Monomial) -> Monomial:
+        return tuple(v for place, v in enumerate(monomial) if self.sizes[v] > 2 or v not in monomial[:place])
 
 
 def _check(model: Model) -> None:
@@ -97,8 +99,8 @@ def _check(model: Model) -> None:
 
 def _qubo(model: Model, objective: Polynomial, bits: list[int]) -> Problem:
     index = {variable: place for place, variable in enumerate(bits)}
-    linear = np.array([objective.get((variable,), 0.0) for variable in bits], dtype=float)
-    products = {monomial: coefficient for monomial, coefficient in objective.items() if len(monomial) == 2}
+    linear = np.array([objective.get((bit,), 0.0) + objective.get((bit, bit), 0.0) for bit in bits], dtype=float)
+    products = {monomial: coefficient for monomial, coefficient in objective.items() if len({*monomial}) == 2}
     pairs = np.array([(index[u], index[v]) for u, v in products])
     weights, names = np.array(list(products.values()), dtype=float), [model.variables[bit].name for bit in bits]
     return quadratic_model(linear, pairs, weights, float(objective.get((), 0.0)), model.sense, names)

@@ -41,7 +41,7 @@ class Row(NamedTuple):
         if len(bounds := {bound for bound in (self.low, self.high) if math.isfinite(bound)}) != 1:
             raise InputError(f"The indicator constraint {self.name:.60} needs one right-hand side. Correct it.")
         bound = bounds.pop()
-        switch = {(bit,): 1.0} if value else {(): 1.0, (bit,): -1.0}
+        switch: Polynomial = {(bit,): 1.0} if value else {(): 1.0, (bit,): -1.0}
         terms = product(switch, total(self.terms, {(): -bound}))
         return Row(self.name, terms, self.low - bound, self.high - bound)
 
@@ -77,7 +77,7 @@ def substituted(polynomial: Polynomial, replacements: Mapping[int, Polynomial]) 
         if not any(variable in replacements for variable in monomial):
             kept[monomial] = coefficient
             continue
-        term = {(): coefficient}
+        term: Polynomial = {(): coefficient}
         for variable in monomial:
             term = product(term, replacements.get(variable, {(variable,): 1}))
         expanded.append(term)

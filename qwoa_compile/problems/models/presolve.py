@@ -13,6 +13,8 @@ from qwoa_compile.problems.models.rows import Bound, ExactRow, exact_bound
 
 # Bounds can chase each other for ever, as in x ≤ y − 1 and y ≤ x − 1.
 _MAX_PASSES = 100
+# A slack that is squared in the objective leaves a product of every two terms of its row.
+_MAX_TERMS_SQUARED = 1000
 _NAMES_SHOWN = 5
 
 
@@ -110,7 +112,9 @@ class Presolved:
         return {v: sorted((c * self.low[v], c * self.high[v])) for (v,), c in row.terms.items()}
 
     def _drop_fixed(self) -> None:
-        fixed = {place: {(): low} for place, low in enumerate(self.low) if low == self.high[place]}
+        fixed: dict[int, Polynomial] = {
+            place: {(): low} for place, low in enumerate(self.low) if low == self.high[place]
+        }
         if fixed:
             self.rows = {place: row.substituted(fixed) for place, row in self.rows.items()}
             self.objective = substituted(self.objective, fixed)
@@ -146,7 +150,7 @@ class Presolved:
             ends = self._ends(row)
             least, most = (_sums_of_the_others({v: each[side] for v, each in ends.items()}) for side in (0, 1))
             for variable in wide.intersection(ends):
-                alone = {(variable,): row.terms[variable,]}
+                alone: Polynomial = {(variable,): row.terms[variable,]}
                 low = row.low if math.isinf(row.low) else row.low - most[variable]
                 high = row.high if math.isinf(row.high) else row.high - least[variable]
                 self._narrow_to(variable, ExactRow(alone, low, high, row.tolerance))
@@ -170,7 +174,7 @@ class Presolved:
                 if self._remove(place, variable, variable in in_products):
                     self.slack_names.setdefault(place, []).append(self.model.variables[variable].name)
                     if variable in in_products:
-                        return True  # The objective has new products.
+                        in_products.update(other for monomial in row.terms for other in monomial)
                     break
         return len(self.slacks) > before
 
@@ -179,13 +183,12 @@ class Presolved:
         # A plain sum of bits does better as a space.
         is_plain_sum = len(set(row.terms.values())) == 1 and all(self.size(v) == 2 for m in row.terms for v in m)
         for variable in alone:
-            if self.size(variable) > MAX_VALUES:
-                if variable not in in_products or (is_equality and row.is_linear):
-                    yield variable
-            elif self.thorough and is_equality and variable not in in_products and not is_plain_sum:
-                is_decision = self.size(variable) == 2 and (variable,) in self.objective
-                if not is_decision:
-                    yield variable
+            if variable in in_products and not (is_equality and len(row.terms) <= _MAX_TERMS_SQUARED):
+                continue
+            is_decision = self.size(variable) == 2 and (variable in in_products or (variable,) in self.objective)
+            is_wanted = self.thorough and is_equality and not is_plain_sum and not is_decision
+            if is_wanted or self.size(variable) > MAX_VALUES:
+                yield variable
 
     def _remove(self, place: int, variable: int, in_products: bool) -> bool:
         """Write a row as low ≤ s + rest ≤ high. Some s meets it if low − s_high ≤ rest ≤ high − s_low."""
@@ -207,7 +210,7 @@ class Presolved:
             return False
         if step and not is_whole and math.isfinite(edge):
             return False
-        forced = {(): limit} if math.isinf(edge) else total({(): edge}, {m: -c for m, c in rest.items()})
+        forced: Polynomial = {(): limit} if math.isinf(edge) else total({(): edge}, {m: -c for m, c in rest.items()})
         if low == high or math.isinf(limit) or math.isinf(edge):
             self.slacks.append(Slack(variable, forced))
             self._replace_in_objective(variable, forced, in_products)

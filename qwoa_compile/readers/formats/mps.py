@@ -61,8 +61,8 @@ def read(source: Source) -> Problem:
             terms[owner] = total(terms[owner], _products(section, names))
     limits = zip(row_names, linear.row_lower_, linear.row_upper_, strict=True)
     rows = [Row(name, terms[name], bound_of(low), bound_of(high)) for name, low, high in limits]
-    for line, (_, row, column, value) in _lines(sections, "INDICATORS"):
-        place, bit = _known(line, row, names.rows, "ROWS"), _known(line, column, names.columns, "COLUMNS")
+    for line, (_, row, switch, value) in _lines(sections, "INDICATORS"):
+        place, bit = _known(line, row, names.rows, "ROWS"), _known(line, switch, names.columns, "COLUMNS")
         try:
             rows[place] = rows[place].only_if(bit, int(value), variables[bit])
         except InputError as error:

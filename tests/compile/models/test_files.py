@@ -120,6 +120,7 @@ def points(problem):
         ("QUADOBJ", "QSECTION cost"),
         (" rhs room", " room", " UP b x 1\n UP b y", " BV x\n UI y"),
         (" UP b x 1\n", ""),
+        ("room 2", "room 2 $ a comment"),
         (" UP b y 3", " UP b y 0.3D1"),
         (" L room", "LAZYCONS\n L room"),
         (

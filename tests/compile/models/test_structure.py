@@ -99,6 +99,14 @@ def test_a_squared_slack_becomes_a_qubo_term(read):
     assert [value for _, value, _, _ in outcomes(problem)] == [49, 4, 16, 1]
 
 
+def test_a_squared_slack_of_a_quadratic_row_becomes_a_quartic_term(read):
+    problem = read(
+        "min\n [ 2 s^2 ] / 2\nst\n s - [ a * b - 2 c * d + 3 a * c ] = -1\nbounds\n -3 <= s <= 3\nbin\n a b c d\ngen\n s\nend"
+    )
+    wanted = [(a * b - 2 * c * d + 3 * a * c - 1) ** 2 for a, b, c, d in itertools.product((0, 1), repeat=4)]
+    assert [value for _, value, _, _ in outcomes(problem)] == wanted
+
+
 def test_a_row_bounds_an_integer_that_has_no_bound(read):
     problem = read("max\n 4 x + 7 y\nst\n 3 x + 5 y <= 11\n x - y >= 0\ngen\n x y\nend")
     assert (problem.space.sizes, optimum(problem)) == ((4, 3), 15)
