@@ -50,27 +50,29 @@ def penalised(problem: qc.Problem) -> Iterator[tuple[str, qc.Problem]]:
     for name, terms in (("squared", squares), ("absolute", distances)):
         faults = all_values(free, terms)
         least = ((values[faults == 0].min() - values[faults > 0]) / faults[faults > 0]).max()
+        least = max(least, values.std() / 20)  # The free optimum may happen to be valid.
         for margin in SCORE_MARGINS:
             weight = qc.Weight("size", least, margin * least)
             yield name, qc.Problem(free, qc.Objective("min", [*problem.objective.terms, *terms], [weight], rules))
 
 
-def cost(program: qc.Program) -> list[str]:
+def cost(program: qc.Program) -> str:
     lowered = lower(program)
-    return [str(lowered.qubits), f"{lowered.counts().two_qubit:,}"]
+    return f"{lowered.qubits}, {lowered.counts().two_qubit:,}"
 
 
 def penalty_row(name: str, problem: qc.Problem) -> list[str]:
     program = qc.tune(qc.make_program(problem, LAYERS)).program
     exact = qc.simulate(program)
     circuit = (np.abs(trotter_state(program, qc.CircuitOptions())[exact.optimal]) ** 2).sum()
-    rivals = []
+    best: dict[str, list[str]] = {}
     for form, rival in penalised(problem):
         tuned = qc.tune(qc.make_program(rival, LAYERS), tune_penalty=True).program
         result = qc.simulate(tuned)
         assert result.optimum_is_valid and np.isclose(result.optimum, exact.optimum)
-        rivals.append([f"{result.probability_of_optimum:.3f}", form, *cost(tuned)])
-    return [name, f"{exact.probability_of_optimum:.3f}", f"{circuit:.3f}", *cost(program), *max(rivals)]
+        best[form] = max(best.get(form, []), [f"{result.probability_of_optimum:.3f}", cost(tuned)])
+    own = [f"{exact.probability_of_optimum:.3f}", f"{circuit:.3f}", cost(program)]
+    return [name, *own, *best["squared"], *best["absolute"]]
 
 
 def penalty_rows() -> Iterator[list[str]]:
@@ -133,12 +135,12 @@ def section() -> str:
         f"`python -m benchmarks.spaces`, at p={LAYERS}, on seeded random portfolios and cubic graphs.",
         "**The space against penalties.** P is the probability of the optimum, with both sides tuned for the mean "
         "score. The circuit's P is that of the default Trotter mixer, at the parameters tuned for the exact walk. The "
-        "penalty side also tunes its weight, and shows the best of four tries: a squared or an absolute penalty on "
-        f"each group's size, with the score's weight at {SCORE_MARGINS[0]} or {SCORE_MARGINS[1]} times the least that "
-        "makes the optimum valid. Its walk is exact. Qubits and two-qubit gates are for the unoptimised binary "
-        "circuit, all-to-all.",
+        "penalty side has a squared or an absolute penalty on each group's size, whose weight is tuned too. It shows "
+        f"the better of two weights in the score: {SCORE_MARGINS[0]} and {SCORE_MARGINS[1]} times the least that makes "
+        "the optimum valid (and is σ/20 or more). Its walk is exact. A cost is the qubits, then the two-qubit gates, "
+        "of the unoptimised binary circuit, all-to-all.",
         table(
-            ["instance", "space: P, exact", "P, circuit", "qubits", "gates", "penalty: P", "form", "qubits", "gates"],
+            ["instance", "space: P, exact", "P, circuit", "cost", "squared: P", "cost", "absolute: P", "cost"],
             penalty_rows(),
         ),
         "**Defaults and transfer.** The share of the exactly tuned gain that each keeps, as under Tuning. The "
