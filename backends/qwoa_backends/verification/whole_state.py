@@ -84,7 +84,9 @@ def against_program(circuit: CompiledCircuit, simulator: SegmentSimulator) -> Ve
     if rows > _MAX_ROWS or rows * len(simulator.gates.which) > _MAX_SPARSE_WORK:
         return None
     zero = Kets.basis(np.zeros((1, len(simulator.index)), dtype=np.uint8))
-    if (state := simulator.run(range(len(simulator.segments)), zero, 8 * rows + 2**12)) is None:
+    # Within a block several qubits may be in another basis at once, and a small state can afford many.
+    room = max(8 * rows, min(64 * rows, _MAX_ROWS // 2)) + 2**12
+    if (state := simulator.run(range(len(simulator.segments)), zero, room)) is None:
         return None
     amplitudes, tolerance, name = _program_amplitudes(circuit)
     solutions = simulator.encoded(circuit.encoding, space.solutions(np.arange(space.size)))

@@ -3,8 +3,8 @@
 The bits are drawn in turn. With m still to draw and r ones still to place, the next is 1 with probability r/m. That is
 the recursion of Bärtschi and Eidenbenz (arXiv 1904.07358), who hold r in unary and pay several CX for each of the
 w(n − w) pairs (m, r). Here r is a binary counter on the bits not yet drawn, so a pair costs one CX, and each bit a
-controlled decrement. Bit j of the counter is on the qubit 2^j from the end, so r ≤ m has always left a qubit, or all
-but left it, by the time it is drawn.
+controlled decrement. Bit j of the counter is on the qubit 2^j from the end. As r ≤ m, that bit is set when its qubit
+comes to be drawn only if r = m, and then the qubit must be 1 anyway.
 """
 
 from collections.abc import Iterator, Sequence
@@ -69,7 +69,7 @@ class NextBit(Block):
     def _draw(self) -> list[Op]:
         """A rotation that depends on the counter. The first L Gray masks tell any L consecutive numbers apart."""
         values, masks = np.array(self.values), [gray(step) for step in range(len(self.values))]
-        odd = sum((values[:, None] & np.array(masks)) >> bit & 1 for bit in range(self.bits)) % 2
+        odd = np.sum([(values[:, None] & np.array(masks)) >> bit & 1 for bit in range(self.bits)], axis=0) % 2
         angles = 2 * np.arcsin(np.sqrt(values / self.left))
         if self.bits > 1:  # The decrement's last Toffoli gives this one value a sign.
             angles[values == 3 << self.bits - 2] *= -1
