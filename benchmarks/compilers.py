@@ -228,12 +228,13 @@ def cpu_seconds(job: Callable, *arguments) -> float:
 def compile_time() -> str:
     grid, rows = qb.load_target(GRID), []
     ours("maxcut", 1, grid)  # Loads the searches.
-    for name, p in (("maxcut", 10), ("maxcut", 100), ("cubic 40", 10), ("complete 20", 10), ("maxcut", 1)):
+    for name, p in (("maxcut", 10), ("maxcut", 1), ("cubic 40", 10), ("complete 20", 10)):
         program = program_of(name, p)
         job = peers.plain_gates(program, "sorted"), program.space.n, grid
         mine, qiskit = cpu_seconds(qb.compile_program, program, grid), cpu_seconds(peers.qiskit, *job)
-        pytket = f"{cpu_seconds(peers.pytket, *job):.1f}" if (name, p) == ("maxcut", 10) else "-"
+        pytket = f"{cpu_seconds(peers.pytket, *job):.1f}" if p == 1 else "-"
         rows.append([name, p, f"{mine:.1f}", f"{qiskit:.1f}", f"{mine / qiskit:.2f}", pytket])
+    rows.append(["maxcut", 100, f"{cpu_seconds(qb.compile_program, program_of('maxcut', 100), grid):.1f}", "-", "-", "-"])
     large = qc.make_program(weighted_maxcut(nx.convert_node_labels_to_integers(nx.grid_2d_graph(100, 8, True))), 10)
     seconds = cpu_seconds(qb.compile_program, large, "grid:29x29")
     rows.append(["a torus of 800, on `grid:29x29`", 10, f"{seconds:.1f}", "-", "-", "-"])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, get_args
 
 from qwoa_backends.circuit.placed import Placed
 from qwoa_backends.compiler.from_cirq import Job
@@ -26,12 +26,8 @@ _TKET_ROUTED_GATES = 200
 """The largest circuit that pytket routes too, at an effort of 1."""
 _MARGINS = {"gates": 1.25, "balanced": 2.0, "depth": 3.0}
 """How much costlier than the cheapest a circuit can look, and still turn out the best."""
-_BLOCK_GOALS: dict[Aim, tuple[Aim, ...]] = {
-    "gates": ("gates",),
-    "balanced": ("gates", "depth", "balanced"),
-    "depth": ("depth",),
-}
 _MOST_GATES_A_TERM = 8
+"""Past the swap search's limit only twine is left, which takes n² gates however few the terms."""
 
 
 class Candidate(NamedTuple):
@@ -70,14 +66,15 @@ class _Search:
 
     def all_to_all(self, target: Target) -> Iterator[Candidate]:
         # A block is judged alone, and the best blocks need not make the best circuit. So each choice competes.
-        found, best = [self.plain], dict.fromkeys(_BLOCK_GOALS[self.goal], self.plain)
+        best = dict.fromkeys([self.goal] if self.goal == "gates" else get_args(Aim), self.plain)
+        found = [self.plain] if self.goal == "depth" or not self.searches else []
         for done, settings in enumerate(self.searches):
             self.progress("Optimising", done, len(self.searches))
             options = alternatives(self.job.steps, self.plain, settings)
             best = {goal: chosen(options, earlier, goal) for goal, earlier in best.items()}
             found += [each for each in best.values() if each not in found]
         labels = (target.qubits or range(self.job.width))[: self.job.width]
-        for syntheses in found[-1:] if self.goal == "gates" else found:
+        for syntheses in found:
             yield _written(assemble(self.job.steps, syntheses, labels))
             if self.searches and _qubits_differ(target):
                 yield _written(assemble(self.job.steps, syntheses, self._best_labels(syntheses, target)))
@@ -118,7 +115,6 @@ class _Search:
             return None
         block, wires = uses[0].block, uses[0].qubits
         phase = quadratic_phase(block, self.job.stays_encoded)
-        # Past the swap search's limit only twine is left, which takes n² gates however few the terms.
         if not phase or MAX_TERMS < len(phase) < self.job.width**2 / _MOST_GATES_A_TERM:
             return None
         on_wires = {tuple(sorted(wires[qubit] for qubit in parity)): value for parity, value in phase.items()}

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qwoa_backends.compiler.passes.settings import Settings
 from qwoa_compile.gates.elements.ops import Op, cx, rotation
 from qwoa_compile.gates.elements.parities import Polynomial
 
@@ -24,13 +25,15 @@ _MAX_WIDTH = 1_500
 
 
 class _Weights(NamedTuple):
-    """How the search weighs a wire off the ground and a term one CX away, against 64 for a term still to do."""
+    """How the search weighs a wire off the ground, a term one CX away and a late gate, against 64 for a term."""
 
     off_ground: int
     near: int
+    delay: int = 0
 
 
-_WEIGHTS = (_Weights(32, 4), _Weights(24, 4), _Weights(32, 0), _Weights(32, 16))
+_FOR_GATES = (_Weights(32, 4), _Weights(24, 4), _Weights(32, 0), _Weights(32, 16))
+_FOR_LESS_DEPTH = (_Weights(32, 4, 4), _Weights(32, 4, 2), _Weights(32, 4, 7), _Weights(32, 4, 12))
 
 
 def variables_on(wires: Sequence[int]) -> Holdings:
@@ -90,20 +93,21 @@ def complete_network(wires: Sequence[int]) -> Network:
     return [(a, b) for place, a in enumerate(wires) for b in wires[place + 1 :]] + list(pairwise(wires))
 
 
-def searched_networks(pairs: Sequence[tuple[int, ...]], effort: int, seed: int) -> Iterable[Network]:
-    """Networks of fewer than two CX a pair, where a search bounded by `effort` finds any."""
+def searched_networks(pairs: Sequence[tuple[int, ...]], settings: Settings) -> Iterable[Network]:
+    """Networks of fewer than two CX a pair, where a search of bounded work finds any."""
     wires, edges = np.unique(np.array(pairs), return_inverse=True)
-    n, count = len(wires), len(pairs)
+    n, count, effort = len(wires), len(pairs), settings.effort
+    tries = _FOR_GATES if settings.goal == "gates" else _FOR_LESS_DEPTH
     work = count * n * (n // 64 + 1) * (4 + min(n, 4 * count // n))
-    width = min(_MAX_WIDTH * effort, _WORK * effort // work // len(_WEIGHTS), 10 * count * effort)
+    width = min(_MAX_WIDTH * effort, _WORK * effort // work // len(tries), 10 * count * effort)
     if count < n or work > 40 * _WORK * effort:  # A forest takes two CX an edge at best.
         return
     from qwoa_backends.compiler.kernels import stream
     from qwoa_backends.compiler.passes.parity_search import search_parities
 
     edges = edges.reshape(-1, 2).astype(np.int64)
-    for attempt, weights in enumerate(_WEIGHTS if width else _WEIGHTS[:1]):
-        moves = search_parities(n, edges, max(1, width), 2 * count, stream(seed, attempt)[0], *weights)
+    for attempt, weights in enumerate(tries if width else tries[:1]):
+        moves = search_parities(n, edges, max(1, width), 2 * count, stream(settings.seed, attempt)[0], (*weights,))
         if len(moves):
             yield [(int(wires[a]), int(wires[b])) for a, b in _as_network(n, moves.tolist())]
 

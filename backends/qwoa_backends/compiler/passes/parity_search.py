@@ -16,19 +16,24 @@ from qwoa_backends.compiler.kernels import inner, mix, search, stable_argsort
 
 _ONE = np.uint64(1)
 _TERM_WEIGHT = 64
-# Columns. A state's tallies are its terms left, its wires off the ground, and its terms one CX away. A candidate is
-# the state that it comes from, a move (a, b, c), and then the tallies that it leads to. The history omits those.
-_TERMS, _OFF_GROUND, _NEAR = range(3)
+# Columns. A state's tallies are its terms left, its wires off the ground, its terms one CX away, and what its late
+# gates have cost. A candidate is the state that it comes from, a move (a, b, c), and then the tallies that it leads to.
+# The history omits those.
+_TERMS, _OFF_GROUND, _NEAR, _DELAYS = range(4)
 _PARENT, _A, _B, _C, _TALLIES = range(5)
 
 
 class _Beam(NamedTuple):
-    """The first four arrays hold the states of this step and of the next."""
+    """The first six arrays hold the states of this step and of the next."""
 
     trees: np.ndarray
     terms_left: np.ndarray
     tallies: np.ndarray
     keys: np.ndarray
+    towards_ground: np.ndarray
+    """Each node's next on its way to the ground. The wire between the two is filed under the node."""
+    free: np.ndarray
+    """The depth at which each wire's last gate ends."""
     history: np.ndarray
     members: np.ndarray
     """The neighbours of one node."""
@@ -79,30 +84,33 @@ def _edge_hash(salt: np.uint64, a: int, b: int) -> np.uint64:
 
 
 def search_parities(
-    n: int, edges: np.ndarray, width: int, max_cx: int, salt: np.uint64, off_ground_weight: int, near_weight: int
+    n: int, edges: np.ndarray, width: int, max_cx: int, salt: np.uint64, weights: tuple[int, int, int]
 ) -> np.ndarray:
     """Moves (a, b, c) that visit every edge, with n for ground. None are returned if `max_cx` CX are not enough.
 
-    The `width` states of lowest score survive each step. The score counts 64 for a term left and `off_ground_weight`
-    for a wire off the ground, less `near_weight` for a term one CX away. A hash seeded by `salt` breaks ties.
+    The `width` states of lowest score survive each step. Against 64 for a term left, `weights` are for a wire off the
+    ground, for a term one CX away, which counts in favour, and for each step by which a gate ends later than it would
+    if no wire ever waited. A hash seeded by `salt` breaks ties.
     """
     words, capacity = n // 64 + 1, 8 * width + 64
     beam = _Beam(
         np.zeros((2, width, n + 1, words), np.uint64),
         np.zeros((2, width, n + 1, words), np.uint64),
-        np.zeros((2, width, 3), np.int64),
+        np.zeros((2, width, 4), np.int64),
         np.zeros((2, width), np.uint64),
+        np.full((2, width, n + 1), n, np.int32),
+        np.zeros((2, width, n + 1), np.int32),
         np.empty((max_cx, width, _TALLIES), np.int32),
         np.empty(n + 1, np.int64),
     )
     rows = capacity + width
     pool = _Pool(
-        np.empty((rows, _TALLIES + 3), np.int64),
+        np.empty((rows, _TALLIES + 4), np.int64),
         np.empty(rows),
         np.empty(rows, np.uint64),
         np.empty((2, rows), np.int64),
     )
-    steps, state = _search(edges, salt, off_ground_weight, near_weight, beam, pool)
+    steps, state = _search(edges, salt, weights, beam, pool)
     moves = np.empty((steps, 3), np.int32)
     for step in reversed(range(steps)):
         state, moves[step] = beam.history[step, state, _PARENT], beam.history[step, state, _A:]
@@ -111,10 +119,11 @@ def search_parities(
 
 @search
 def _search(
-    edges: np.ndarray, salt: np.uint64, off_ground_weight: int, near_weight: int, beam: _Beam, pool: _Pool
+    edges: np.ndarray, salt: np.uint64, weights: tuple[int, int, int], beam: _Beam, pool: _Pool
 ) -> tuple[int, int]:
     """How many steps the best route takes, and its last state."""
-    trees, terms_left, tallies, keys, history, members = beam
+    trees, terms_left, tallies, keys, towards_ground, free, history, members = beam
+    off_ground_weight, near_weight, delay_weight = weights
     candidates, ranks, new_keys, _ = pool
     max_cx, width, n, words = len(history), trees.shape[1], trees.shape[2] - 1, trees.shape[3]
     ground, capacity = n, len(ranks) - width
@@ -140,6 +149,7 @@ def _search(
                         degree += 1
                 for i in range(degree if degree > 1 else 0):
                     a = members[i]
+                    changed = free[now, s, a if towards_ground[now, s, a] == b else b]
                     lost = _terms_one_cx_away(tree, left, a, b)
                     for word in range(words):
                         bits = tree[b, word] & left[a, word] if b == ground else tree[b, word]
@@ -152,7 +162,10 @@ def _search(
                                 continue
                             new_near = near - lost + _terms_one_cx_away(tree, left, a, c)
                             score = _TERM_WEIGHT * (terms - covers) + off_ground_weight * new_off_ground
-                            score -= near_weight * new_near
+                            control = free[now, s, c if towards_ground[now, s, c] == b else b]
+                            late = max(0, n * np.int64(max(changed, control)) - 2 * step)
+                            delays = tallies[now, s, _DELAYS] + delay_weight * late // n
+                            score += delays - near_weight * new_near
                             if score << 24 > cutoff:
                                 continue
                             key = keys[now, s] ^ _edge_hash(salt, a, b) ^ _edge_hash(salt, a, c)
@@ -161,8 +174,9 @@ def _search(
                             rank = (score << 24) + np.int64(key >> np.uint64(40))
                             if rank >= cutoff:
                                 continue
-                            for place, value in enumerate((s, a, b, c, terms - covers, new_off_ground, new_near)):
-                                candidates[found, place] = value
+                            row = (s, a, b, c, terms - covers, new_off_ground, new_near, delays)
+                            for place in range(len(row)):
+                                candidates[found, place] = row[place]
                             ranks[found], new_keys[found] = rank, key
                             found += 1
                             if found == capacity:
@@ -173,19 +187,27 @@ def _search(
         for s in range(alive):
             parent, a, b, c = candidates[s, _PARENT], candidates[s, _A], candidates[s, _B], candidates[s, _C]
             tree, left = trees[following, s], terms_left[following, s]
+            onward, ends = towards_ground[following, s], free[following, s]
             for node in range(n + 1):
+                onward[node], ends[node] = towards_ground[now, parent, node], free[now, parent, node]
                 for word in range(words):
                     tree[node, word], left[node, word] = (
                         trees[now, parent, node, word],
                         terms_left[now, parent, node, word],
                     )
+            target, source = a if onward[a] == b else b, c if onward[c] == b else b
+            ends[target] = ends[source] = max(ends[target], ends[source]) + 1
+            if target == a:
+                onward[a] = c
+            else:  # The way from b to the ground led through a, and now leads through c.
+                onward[b], onward[c] = c, a
             _toggle(tree, a, b)
             _toggle(tree, a, c)
             if _has(left, a, c):
                 _toggle(left, a, c)
             for i in range(_TALLIES):
                 history[step, s, i] = candidates[s, i]
-            for i in range(3):
+            for i in range(4):
                 tallies[following, s, i] = candidates[s, _TALLIES + i]
             keys[following, s] = new_keys[s]
             total = step + 1 + tallies[following, s, _OFF_GROUND]

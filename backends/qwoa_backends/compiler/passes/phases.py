@@ -49,11 +49,11 @@ def phase_syntheses(phase: Polynomial, width: int, settings: Settings) -> Iterat
     )
     ops = [Op("rz", parity, 2 * value, 0) for parity, value in phase.items() if len(parity) == 1]
     yield Synthesis(list(expand(ops + [Op("zz", pair, 2 * phase[pair], 0) for pair in ordered], native_zz)))
-    if native_zz or settings.goal == "depth":
+    if native_zz:
         return
     wires = sorted({qubit for pair in pairs for qubit in pair})
     networks = [complete_network(wires)] if len(wires) ** 2 < 4 * len(pairs) else []
     if 2 * len(pairs) < len(wires) * (len(wires) - 1):
-        networks += searched_networks(pairs, settings.effort, seed)
+        networks += searched_networks(pairs, settings)
     for network in networks:
         yield Synthesis.of(*with_rotations(network, range(width), phase))
