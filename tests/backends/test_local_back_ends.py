@@ -4,11 +4,13 @@ import itertools
 
 import cirq
 import numpy as np
+import psutil
 import pytest
 
 import qwoa_backends as qb
 import qwoa_compile as qc
 from qwoa_backends.execution import noiseless, notices, simulators
+from qwoa_backends.execution.child import call_in_child
 from tests import instances
 from tests.reference import code, exact_state, solutions
 
@@ -58,6 +60,7 @@ def test_one_seed_gives_one_feasible_sample():
 def slow_qsim(monkeypatch):
     monkeypatch.setattr(noiseless, "_QSIM_SPEED", 1.0)
     monkeypatch.setattr(noiseless, "_FEWEST_GATES_A_STAGE", 5)
+    monkeypatch.setattr(noiseless, "call_in_child", lambda function, progress: function(progress))
 
 
 def chosen(program, **settings):
@@ -121,8 +124,45 @@ def test_qsim_in_stages_announces_itself_reports_progress_and_gives_the_same_sta
 
 
 def test_without_room_for_stages_qsim_still_runs_and_says_so(slow_qsim, monkeypatch):
-    monkeypatch.setattr(simulators, "_BYTES_AN_AMPLITUDE_IN_STAGES", 2**60)
+    monkeypatch.setattr(noiseless, "_BYTES_AN_AMPLITUDE_IN_STAGES", 2**60)
     assert "shows no progress" in chosen(instances.program(instances.maxcut(4)))[1]
+
+
+def test_a_long_qsim_run_takes_place_in_a_child_process(monkeypatch):
+    monkeypatch.setattr(noiseless, "_QSIM_SPEED", 1.0)
+    program, events = instances.program(instances.tables(3, 2)), []
+    samples = qb.run(qb.compile_program(program, level=0), SHOTS, progress=lambda *event: events.append(event))
+    assert np.abs(shares(samples, program.space) - np.abs(exact_state(program)) ** 2).max() < TOLERANCE
+    assert len(events) == 3
+
+
+class Prepared:
+    """Pickles as the value of its source, so that the child needs no module of the tests."""
+
+    def __init__(self, source):
+        self.source = source
+
+    def __reduce__(self):
+        return eval, (self.source,)
+
+
+def test_an_interruption_ends_the_child_at_once():
+    def interrupt(label, pid, total):
+        pids.append(pid)
+        raise KeyboardInterrupt
+
+    pids, endless = (
+        [],
+        Prepared("lambda report: (report('', __import__('os').getpid(), 0), __import__('time').sleep(600))"),
+    )
+    with pytest.raises(KeyboardInterrupt):
+        call_in_child(endless, interrupt)
+    assert not psutil.pid_exists(pids[0])
+
+
+def test_a_child_that_dies_is_explained():
+    with pytest.raises(qc.QwoaError, match=r"stopped \(ZeroDivisionError"):
+        call_in_child(Prepared("lambda report: print('noise') or 1 / 0"), print)
 
 
 def test_ctrl_c_ends_a_long_emulation_after_its_time_was_stated(qwoa, examples, monkeypatch):

@@ -1,17 +1,25 @@
 """A circuit's gates without noise, on qsim or on Braket's simulator."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
+from qwoa_backends.execution.child import call_in_child
 from qwoa_backends.execution.draws import drawn_indices
+from qwoa_backends.targets.native_gates import NATIVE_GATES, Gate
+from qwoa_compile.errors import InputError
+from qwoa_compile.limits import check_memory
 from qwoa_compile.progress import Progress
+
+QUICK_SECONDS = 10
+"""A run that should take longer is announced and shows progress, and qsim is then not the automatic choice."""
 
 # Gates × amplitudes in a second, measured on two cores.
 _QSIM_SPEED = 8e9
-# Each stage copies the state in and out, which costs as much as some tens of gates.
-_SECONDS_A_STAGE, _FEWEST_GATES_A_STAGE = 2, 100
+# Each stage copies the state in and out, which costs as much as some tens of gates and holds the state twice.
+_SECONDS_A_STAGE, _FEWEST_GATES_A_STAGE, _BYTES_AN_AMPLITUDE_IN_STAGES = 3, 300, 17
 
 
 def qsim_seconds(circuit: CompiledCircuit) -> float:
@@ -20,32 +28,46 @@ def qsim_seconds(circuit: CompiledCircuit) -> float:
 
 
 def stage_count(circuit: CompiledCircuit) -> int:
-    """How many calls to qsim keep each one short. Nothing, not even Ctrl-C, interrupts a call."""
-    return max(1, min(int(qsim_seconds(circuit) / _SECONDS_A_STAGE), len(circuit.gates) // _FEWEST_GATES_A_STAGE))
+    """How many calls to qsim share a long circuit, as none reports progress. It is 1 if memory allows no more."""
+    try:
+        check_memory(_BYTES_AN_AMPLITUDE_IN_STAGES << len(circuit.qubits), "Running in stages", "")
+    except InputError:
+        return 1
+    return max(2, min(int(qsim_seconds(circuit) / _SECONDS_A_STAGE), len(circuit.gates) // _FEWEST_GATES_A_STAGE))
 
 
-def qsim_shots(circuit: CompiledCircuit, shots: int, seed: int, stages: int, progress: Progress) -> np.ndarray:
-    """A row of bits for each shot, with a column for each of `circuit.qubits`. Several stages hold the state twice."""
-    import cirq
-
-    from qwoa_backends.circuit.formats.cirq_circuits import MEASUREMENT_KEY, cirq_circuit, cirq_operations
+def qsim_shots(circuit: CompiledCircuit, shots: int, seed: int, progress: Progress) -> np.ndarray:
+    """A row of bits for each shot, with a column for each of `circuit.qubits`."""
+    if qsim_seconds(circuit) > QUICK_SECONDS:
+        return call_in_child(
+            partial(_in_stages, circuit.gates, circuit.qubits, stage_count(circuit), shots, seed), progress
+        )
+    from qwoa_backends.circuit.formats.cirq_circuits import MEASUREMENT_KEY, cirq_circuit
     from qwoa_backends.execution.qsim_setup import qsim_simulator
 
-    simulator = qsim_simulator(seed)
-    if stages == 1:
-        return np.asarray(simulator.run(cirq_circuit(circuit), repetitions=shots).measurements[MEASUREMENT_KEY])
-    qubits = cirq.LineQubit.range(len(circuit.qubits))
-    operations = cirq_operations(circuit, dict(zip(circuit.qubits, qubits, strict=True)))
-    total, state = len(operations), None
+    return np.asarray(qsim_simulator(seed).run(cirq_circuit(circuit), repetitions=shots).measurements[MEASUREMENT_KEY])
+
+
+def _in_stages(
+    gates: Sequence[Gate], labels: Sequence[int], stages: int, shots: int, seed: int, progress: Progress
+) -> np.ndarray:
+    import cirq
+
+    from qwoa_backends.execution.qsim_setup import qsim_simulator
+
+    simulator, qubits, state = qsim_simulator(seed), {label: cirq.LineQubit(label) for label in labels}, None
     for stage in range(stages):
-        start, end = total * stage // stages, total * (stage + 1) // stages
-        progress("Gates on qsim", start, total)
+        start, end = len(gates) * stage // stages, len(gates) * (stage + 1) // stages
+        progress("Gates on qsim", start, len(gates))
+        operations = (
+            NATIVE_GATES[name].cirq(cirq, *angles).on(*map(qubits.get, on)) for name, on, angles in gates[start:end]
+        )
         # qsim would leave out a qubit that has no gate in this stage.
-        part = cirq.Circuit(cirq.I.on_each(qubits), operations[start:end])
+        part = cirq.Circuit(cirq.I.on_each(qubits.values()), operations)
         _, state, _ = simulator.simulate_into_1d_array(part, initial_state=state)
-    progress("Gates on qsim", total, total)
+    progress("Gates on qsim", len(gates), len(gates))
     assert state is not None
-    return (drawn_indices(state, shots, seed)[:, None] >> np.arange(len(qubits))[::-1] & 1).astype(np.uint8)
+    return (drawn_indices(state, shots, seed)[:, None] >> np.arange(len(labels))[::-1] & 1).astype(np.uint8)
 
 
 def braket_shots(circuit: CompiledCircuit, shots: int) -> tuple[Sequence[int], np.ndarray]:

@@ -6,7 +6,7 @@ from qwoa_backends.execution.emulator import noisy_shots
 from qwoa_backends.execution.feasible import feasible_samples
 from qwoa_backends.execution.noiseless import braket_shots, qsim_shots
 from qwoa_backends.execution.notices import Notify, ignore, with_time_left
-from qwoa_backends.execution.simulators import Simulator, affordable_stages, choose_simulator
+from qwoa_backends.execution.simulators import Simulator, choose_simulator
 from qwoa_compile.progress import Progress, silent
 
 
@@ -44,7 +44,7 @@ def run(
     if backend == "braket-local":
         measured, bits = braket_shots(circuit, shots)
     elif backend == "qsim":
-        measured, bits = circuit.qubits, qsim_shots(circuit, shots, seed, affordable_stages(circuit), progress)
+        measured, bits = circuit.qubits, qsim_shots(circuit, shots, seed, progress)
     else:
         measured, bits = circuit.qubits, noisy_shots(circuit, shots, seed, progress)
     return decode(program, circuit.encoding, circuit.registers, measured, circuit.after_decoded_cx(measured, bits))

@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.execution.emulator import method_for, trajectory_seconds
 from qwoa_backends.execution.feasible import BYTES_A_SOLUTION, feasible_limits
-from qwoa_backends.execution.noiseless import qsim_seconds, stage_count
+from qwoa_backends.execution.noiseless import QUICK_SECONDS, qsim_seconds, stage_count
 from qwoa_backends.execution.notices import Notify, duration
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.spaces import Space
@@ -15,9 +15,6 @@ Simulator = Literal["auto", "qsim", "feasible", "braket-local", "emulator"]
 
 # qsim keeps one single-precision vector, or two with noise. Braket's simulator works in double precision, on copies.
 _BYTES_AN_AMPLITUDE = {"qsim": 9, "braket-local": 64, "emulator": 17}
-_BYTES_AN_AMPLITUDE_IN_STAGES = 17
-# Past this many expected seconds a run is announced, and qsim is no longer the automatic choice.
-_QUICK_SECONDS = 10
 
 
 def check_run(space: Space, qubits: int, shots: int, backend: Simulator) -> None:
@@ -61,7 +58,7 @@ def choose_simulator(circuit: CompiledCircuit, budget: list[int], backend: Simul
     reason = ""
     if backend == "auto":
         holds = _fits(program.space, qubits, shots, "qsim")
-        if edited or (holds and (on_qsim <= _QUICK_SECONDS or not _fits(program.space, qubits, shots, "feasible"))):
+        if edited or (holds and (on_qsim <= QUICK_SECONDS or not _fits(program.space, qubits, shots, "feasible"))):
             backend = "qsim"
             notify("Back end: qsim. It runs the compiled gates without noise, which `backend='emulator'` adds.")
         else:
@@ -75,25 +72,16 @@ def choose_simulator(circuit: CompiledCircuit, budget: list[int], backend: Simul
                 "The circuit was edited, and `backend='feasible'` would not see that. Use `backend='qsim'`."
             )
         notify(f"Back end: feasible{reason}. {feasible_limits(program, circuit.options)}")
-    elif backend == "qsim" and on_qsim > _QUICK_SECONDS:
-        stopping = "Ctrl-C stops it."
-        if affordable_stages(circuit) < stage_count(circuit):
-            stopping = "There is too little memory to run it in stages, so it shows no progress and ignores Ctrl-C."
-        notify(f"qsim should take about {duration(on_qsim)} over {size}. {stopping}")
+    elif backend == "qsim" and on_qsim > QUICK_SECONDS:
+        unseen = " There is too little memory to run it in stages, so it shows no progress." * (
+            stage_count(circuit) == 1
+        )
+        notify(f"qsim should take about {duration(on_qsim)} over {size}. Ctrl-C stops it.{unseen}")
     elif backend == "emulator" and method_for(circuit) == "qsim-trajectories":
         seconds = trajectory_seconds(circuit, sum(budget))
-        if seconds > _QUICK_SECONDS:
+        if seconds > QUICK_SECONDS:
             notify(
                 f"The emulator should take about {duration(seconds)} for {sum(budget):,} shots of {size}. "
                 "Ctrl-C stops it, and fewer `shots` or layers are quicker."
             )
     return backend
-
-
-def affordable_stages(circuit: CompiledCircuit) -> int:
-    """The stages for qsim to run the circuit in: one, if there is no room for a second copy of the state."""
-    try:
-        check_memory(_BYTES_AN_AMPLITUDE_IN_STAGES << len(circuit.qubits), "Running in stages", "")
-    except InputError:
-        return 1
-    return stage_count(circuit)
