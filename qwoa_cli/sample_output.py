@@ -109,9 +109,9 @@ def _round_facts(round: "RoundResult") -> dict[str, Any]:
 
 
 def _solution_facts(problem: "Problem", samples: "Samples", top: int) -> dict[str, Any]:
-    from qwoa_compile import describe
+    from qwoa_compile.problems.describe import solution_facts
 
-    listed = [asdict(found) | {"description": describe(problem, found.solution)} for found in samples.solutions[:top]]
+    listed = [asdict(found) | solution_facts(problem, found.solution) for found in samples.solutions[:top]]
     best = {f"best_{name}": listed[0][name] if listed else None for name in ("solution", "objective", "valid", "count")}
     return best | {"solutions": listed}
 

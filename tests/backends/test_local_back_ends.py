@@ -50,6 +50,24 @@ def test_feasible_shots_follow_the_trotter_circuit_and_not_the_exact_walk(settin
     assert np.abs(found - np.abs(exact_state(program)) ** 2).max() > 2 * TOLERANCE
 
 
+@pytest.mark.parametrize(
+    "space",
+    [
+        qc.Integers(2, [2, 5]),
+        qc.Subsets(5, 2),
+        qc.Arrangements([2, 1, 1]),
+        qc.Product([qc.Permutations(3), qc.Subsets(3, 1)], [1, 0.6]),
+    ],
+    ids=str,
+)
+def test_feasible_shots_follow_the_gates_on_every_kind_of_space(space):
+    circuit = qb.compile_program(instances.program(instances.on_space(space), gamma=2, t=0.9), level=0)
+    assert (
+        np.abs(shares(qb.run(circuit, SHOTS, backend="feasible"), space) - probabilities_of_the_gates(circuit)).max()
+        < TOLERANCE
+    )
+
+
 def test_one_seed_gives_one_feasible_sample():
     circuit = qb.compile_program(instances.program(instances.maxcut(5)), level=0)
     first, again, other = (qb.run(circuit, backend="feasible", seed=seed) for seed in (3, 3, 4))

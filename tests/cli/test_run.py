@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -98,3 +100,16 @@ def test_the_csv_file_never_replaces_the_problem(qwoa, tmp_path):
     (file := tmp_path / "edges.csv").write_text("a,b\nb,c\n")
     outcome = qwoa("run", file, "--problem", "maxcut", "-o", file)
     assert (outcome.status, "would replace the problem" in outcome.err, file.read_text()) == (2, True, "a,b\nb,c\n")
+
+
+def test_a_model_is_shown_in_its_own_names_and_values(qwoa, tmp_path):
+    (tmp_path / "mix.lp").write_text(
+        "Maximize\n gain: 3 apples - 2 pears\nSubject To\n room: apples + pears <= 6\n"
+        "Bounds\n 5 <= apples <= 7\n -1 <= pears <= 2\nGeneral\n apples pears\nEnd\n"
+    )
+    arguments = ("run", tmp_path / "mix.lp", "-p", 1, "--no-tune", "-O", 0, "--polish")
+    result = qwoa(*arguments, "-o", tmp_path / "out.csv", "--json").json
+    assert result["best_solution"] == result["polish"]["best_solution"] == [7, -1]
+    assert result["solutions"][0]["values"] == {"apples": 7, "pears": -1}
+    assert list(pd.read_csv(tmp_path / "out.csv").iloc[0][["objective", "apples", "pears"]]) == [23, 7, -1]
+    assert re.search(r"apples ?= ?7", qwoa(*arguments).out)

@@ -136,6 +136,12 @@ def test_capabilities_saved_as_a_json_string_are_a_target(aws, tmp_path):
     assert qb.load_target(tmp_path / "garnet.json").qubits == tuple(range(1, 13))
 
 
+def test_registers_of_different_widths_survive_the_record(plan):
+    program = instances.program(instances.on_space(qc.Integers(2, [5, 2])), 1)
+    run = qb.open_run(plan(program=program, shots=4000).submit(max_cost=100).id)
+    assert_exact(run.result().samples, program)
+
+
 def test_no_paid_device_is_a_default(aws, qwoa, examples):
     outcome = qwoa("run", examples / "tiny-maxcut.json", "--backend", "braket", "--max-cost", 1000)
     assert (outcome.status, aws.calls) == (2, [])

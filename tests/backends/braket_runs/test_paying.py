@@ -162,7 +162,9 @@ def a_minute_a_look(monkeypatch):
     monkeypatch.setattr("qwoa_backends.execution.braket.tasks.time", type("Clock", (), {"time": clock.__next__}))
 
 
-def test_an_overrun_that_cannot_be_cancelled_is_said_at_once_and_priced(aws, paid, qwoa, a_minute_a_look):
+@pytest.mark.parametrize("refusal", [409, 403])
+def test_an_overrun_that_cannot_be_cancelled_is_said_at_once_and_priced(aws, paid, qwoa, a_minute_a_look, refusal):
+    aws.fail("CancelQuantumTask", refusal, times=99)
     aws.course, aws.milliseconds = lambda _: ["RUNNING"] * 20 + ["COMPLETED"], 2 * 3600 * 1000
     outcome = paid("--target", "sv1", "--max-cost", 0.75, "--json")
     assert outcome.err.index("Braket has not cancelled it") < outcome.err.index("Status: completed")

@@ -154,8 +154,23 @@ def test_version_1_compiles_a_later_round_with_its_own_options(aws, frozen, monk
     assert after["rounds"][0]["tasks"][0].items() >= record["rounds"][0]["tasks"][0].items()
 
 
-def test_version_2_is_read(qwoa, qwoa_home):
-    shutil.copytree(Path(__file__).with_name("run_version_2"), qwoa_home / "runs" / "20261201-090000-5eed02")
+@pytest.fixture
+def frozen_2(qwoa_home):
+    return shutil.copytree(Path(__file__).with_name("run_version_2"), qwoa_home / "runs" / "20261201-090000-5eed02")
+
+
+def test_cx_gates_left_to_the_decoder_act_on_the_bits_in_order(frozen_2):
+    def counts():
+        return {found.solution: found.count for found in qb.open_run("latest").result().samples.solutions}
+
+    plain, record = counts(), json.loads((frozen_2 / "run.json").read_text())
+    (a,), (b,), (c,) = record["rounds"][0]["registers"]
+    record["rounds"][0]["decoded_cx"] = [[a, b], [b, c]]
+    (frozen_2 / "run.json").write_text(json.dumps(record))
+    assert counts() == {(x, x ^ y, x ^ y ^ z): count for (x, y, z), count in plain.items()}
+
+
+def test_version_2_is_read(frozen_2, qwoa):
     result = qwoa("results", "5eed02", "--json").json
     assert [result[key] for key in KEYS] == [[0, 1, 0], 3.0, 0.7, 10]
     assert (result["reservation"], result["tags"], result["cost_usd"]) == (RESERVATION, {"project": "walks"}, 0)

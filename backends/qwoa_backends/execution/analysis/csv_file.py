@@ -13,6 +13,7 @@ from qwoa_backends.execution.analysis.quality import checked_outcomes
 from qwoa_compile.files import write_atomically
 from qwoa_compile.ir.program import Problem, Program, require_program
 from qwoa_compile.problems.describe import describe
+from qwoa_compile.problems.models.results import model_values
 
 _FIGURES = ("objective", "score", "valid", "count", "fraction")
 _COLUMNS = ("source", *_FIGURES, "solution")
@@ -50,7 +51,9 @@ def save_samples(program: Program, samples: Samples | Polished, path: str | os.P
 
 
 def _assignments(problem: Problem, solution: tuple[int, ...]) -> list[tuple[str, Any]]:
-    """Each variable's name and value."""
+    """Each variable's name and value, which for a model are its own. A list, as names may repeat."""
+    if (values := model_values(problem, solution)) is not None:
+        return list(values.items())
     about = problem.about
     names = about.variable_names or [f"x{variable}" for variable in range(problem.space.n)]
     return [(name, about.value_names[x] if about.value_names else x) for name, x in zip(names, solution, strict=True)]

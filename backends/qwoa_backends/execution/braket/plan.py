@@ -93,7 +93,8 @@ class Plan(Displayed):
         record, success = self.record, self.record.rounds[0].size.success_probability
         warnings = [self.refusal] if self.refusal else unconfirmed_limits(self.circuit, record.budget[0][0])
         if self.device.status == "PAUSED":
-            warnings.append(f"{self.device.status_text} It takes tasks, which wait in its queue until then.")
+            wait = "run in your reservation" if record.reservation else "wait in its queue until it resumes"
+            warnings.append(f"{self.device.status_text} It takes tasks, which {wait}.")
         if success is not None and success < _LOW_SUCCESS_PROBABILITY:
             warnings.append("Hardly any shot will be free of errors. Try fewer layers, and `backend='emulator'` first.")
         if record.debias:

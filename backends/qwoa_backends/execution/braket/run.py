@@ -248,7 +248,8 @@ class BraketRun(Displayed):
             terms = f"shots={missing}" + (f", reservation={record.reservation!r}" if record.reservation else "")
             again = f"plan_run(load({str(self.folder.program)!r}), {record.device!r}, {terms})"
             self._warn(
-                f"{missing:,} shots were not taken, and are never sent again unasked. `{again}` starts a new run."
+                f"{missing:,} shots were not taken, and are never sent again unasked. "
+                f"`{again}` starts a new run, with the default circuit options."
             )
 
     def _try(self, step: Callable[[], None]) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 from qwoa_backends.execution.braket.failures import ServiceError, retrying
 from qwoa_backends.execution.braket.pricing import dollars
@@ -125,7 +126,8 @@ def refresh(service: Service, record: Record, task: Task) -> None:
         task.running_since = task.running_since or time.time()
         if (time.time() - task.running_since) / 60 * record.minute_price > record.max_cost / record.task_count:
             task.overran, task.reason = True, f"it ran through its share of the {dollars(record.max_cost)} limit"
-            cancel(service, record, task)
+            with suppress(ServiceError):  # The result is still worth waiting for, and the overrun is reported.
+                cancel(service, record, task)
 
 
 def cancel(service: Service, record: Record, task: Task) -> bool:
