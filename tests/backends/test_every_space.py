@@ -43,7 +43,7 @@ def test_every_space_verifies_both_ways(space, encoding):
     ("space", "target", "encoding", "format"),
     [
         (qc.Subsets(4, 2), "line:4", "binary", "qasm2"),
-        (qc.Arrangements([2, 1, 1]), "ionq-forte-1", "binary", "braket"),
+        (qc.Arrangements([2, 1, 1]), "ionq-forte-1", "binary", "cirq"),
         (qc.Product([qc.Subsets(4, 2), qc.Integers(1, 3)], [1, 2]), "zz", "one-hot", "qasm3"),
     ],
     ids=repr,

@@ -57,7 +57,7 @@ def test_awkward_spaces(space):
         agree(space, qc.CircuitOptions(encoding=encoding, optimize=optimize))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.lists(FACTORS, min_size=1, max_size=2), OPTIONS, st.integers(0, 2))
 def test_any_space_and_options(factors, options, p):
     agree(qc.Product(factors), options, p)

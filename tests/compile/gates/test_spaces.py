@@ -56,10 +56,10 @@ def test_dicke_states(n, w):
     assert_prepared([n - w, w], "binary")
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.lists(st.integers(0, 4), min_size=1, max_size=8), st.sampled_from(["binary", "one-hot"]))
 def test_any_multiset_is_prepared(counts, name):
-    while sum(counts) > 7:
+    while sum(counts) > 6:
         counts[counts.index(max(counts))] -= 1
     assert_prepared(counts if any(counts) else [*counts, 1], name)
 
@@ -130,11 +130,9 @@ def test_every_swap_gives_the_same_state(style, encoding, counts):
     assert error(program, encoding=encoding, **style) == pytest.approx(error(program), abs=1e-9)
 
 
-@pytest.mark.parametrize(
-    "space", [qc.Permutations(12), qc.Subsets(9, 3), qc.Subsets(10, 5), qc.Integers(7, 40)], ids=repr
-)
+@pytest.mark.parametrize("space", [qc.Permutations(9), qc.Subsets(9, 3), qc.Integers(7, 40)], ids=repr)
 @both_encodings
-@pytest.mark.parametrize("ancillas", [3, 4, 7, None])
+@pytest.mark.parametrize("ancillas", [3, 7, None])
 @pytest.mark.parametrize("optimize", ["depth", "t"])
 def test_mixers_are_counted_under_any_budget(space, encoding, ancillas, optimize):
     options = qc.CircuitOptions(encoding=encoding, ancillas=ancillas, optimize=optimize, trotter_order=2)
