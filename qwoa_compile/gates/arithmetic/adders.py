@@ -4,13 +4,13 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts, total
 from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
 from qwoa_compile.gates.elements.parities import difference, in_gray_order, set_bits, walk_length
 from qwoa_compile.gates.elements.series import NO_QUBIT, Series, fan_out_depth
@@ -157,16 +157,16 @@ class RippleAdder(Adder):
     def ops(self) -> list[Op]:
         shift, constant, weights = self._whole
         scratch = range(self.first, self.first + self.ancillas)
-        total, addend = [*scratch[:shift], *self.bits], scratch[shift : shift + self._width]
-        ops = [gate("x", total[place]) for place in set_bits(constant)]
+        target, addend = [*scratch[:shift], *self.bits], scratch[shift : shift + self._width]
+        ops = [gate("x", target[place]) for place in set_bits(constant)]
         for parity, weight in zip(self.value.parities(), weights.tolist(), strict=True):
             if not weight:
                 continue
             low, *others = set_bits(weight)
             write = [cx(q, addend[low]) for q in parity] + [cx(addend[low], addend[place]) for place in others]
             carries = scratch[shift + self._width + low :]
-            up, down = ripple_carries(addend[low:], total[low:], carries)
-            top = [cx(q, total[-1]) for q in (addend[-1], *carries[-1:])]
+            up, down = ripple_carries(addend[low:], target[low:], carries)
+            top = [cx(q, target[-1]) for q in (addend[-1], *carries[-1:])]
             ops += write + up + top + down + inverse(write)
         return ops
 
@@ -204,6 +204,7 @@ def add_column(column: Sequence[int], clean: Iterator[int]) -> tuple[list[Op], i
     return ops, waiting[0], carries
 
 
+@cache
 def column_counts(height: int) -> Counts:
     """Of `add_column`. A round of adders leaves a third of the bits."""
     rounds, left = 0, height
@@ -287,8 +288,7 @@ class TreeAdder(Adder):
         return ops
 
     def counts(self) -> Counts:
-        counts = copy_counts(self._digits.supports, self._digits.negated) + CX * self._heights[-1]
-        for place, height in enumerate(self._heights[:-1], len(self.bits) - len(self._heights)):
-            if height:
-                counts += column_counts(height) + CX * (place >= 0)
-        return counts
+        *lower, top = self._heights
+        results = top + np.count_nonzero(self._heights[-len(self.bits) : -1])
+        copying = copy_counts(self._digits.supports, self._digits.negated)
+        return copying + total(column_counts(height) for height in lower if height) + CX * int(results)

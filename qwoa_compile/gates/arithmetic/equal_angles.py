@@ -14,9 +14,9 @@ import numpy as np
 
 from qwoa_compile.gates.arithmetic import adders
 from qwoa_compile.gates.arithmetic.whole_numbers import PRECISION, whole_multiples
-from qwoa_compile.gates.elements.counts import CLIFFORD, CX, ROTATION, Counts
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, ROTATION, Counts, total
 from qwoa_compile.gates.elements.ops import Op, gate, inverse, rotation
-from qwoa_compile.gates.elements.series import NO_QUBIT, Series, fan_out_depth
+from qwoa_compile.gates.elements.series import Series, fan_out_depth
 
 MAX_GRADIENT_BITS = 6
 """A wider gradient saves under a tenth, and each bit doubles the states that `verify` must follow."""
@@ -91,6 +91,29 @@ def _share(terms: int, batching: Batching) -> _Share:
     return _Share(full, gradient, rest, options[gradient] + _batch(rest, False))
 
 
+class _Runs(NamedTuple):
+    """Terms by the size of their coefficients, and the runs of equal sizes."""
+
+    terms: Series
+    starts: np.ndarray
+    lengths: np.ndarray
+
+
+def _by_angle(series: Series) -> _Runs:
+    if "runs" not in series.derived:
+        terms = series.take(np.argsort(np.abs(series.coefficients), kind="stable"))
+        sizes = np.abs(terms.coefficients)
+        starts = np.flatnonzero(np.diff(sizes, prepend=-np.inf) > PRECISION * sizes)
+        series.derived["runs"] = _Runs(terms, starts, np.diff(starts, append=len(terms)))
+    runs: _Runs = series.derived["runs"]
+    return runs
+
+
+def most_equal(series: Series) -> int:
+    """The most terms that share an angle."""
+    return int(_by_angle(series).lengths.max(initial=0))
+
+
 @dataclass(frozen=True, eq=False)
 class EqualAngles:
     """Terms whose coefficients are equal but for sign are counted in batches. The rest take a rotation each.
@@ -103,21 +126,17 @@ class EqualAngles:
     batching: Batching
     first: int
 
-    @cached_property
-    def _sorted(self) -> tuple[Series, np.ndarray]:
-        """The terms by the size of their coefficients, and where each run of equal sizes starts and the last ends."""
-        series = self.series.take(np.argsort(np.abs(self.series.coefficients), kind="stable"))
-        sizes = np.abs(series.coefficients)
-        return series, np.flatnonzero(np.diff(sizes, prepend=-np.inf, append=np.inf) > PRECISION * np.append(sizes, 0))
+    @property
+    def _sorted(self) -> Series:
+        return _by_angle(self.series).terms
 
     @cached_property
     def _runs(self) -> list[tuple[int, _Share]]:
-        """The start of each run that has batches."""
-        edges = self._sorted[1]
-        starts, lengths = edges[:-1], np.diff(edges)
-        long = zip(starts[lengths > 2].tolist(), lengths[lengths > 2].tolist(), strict=True)
-        shares = ((start, _share(length, self.batching)) for start, length in long)
-        return [(start, share) for start, share in shares if share.full or share.rest]
+        """The start of each run of equal angles that has batches."""
+        _, starts, lengths = _by_angle(self.series)
+        shares = {length: _share(length, self.batching) for length in np.unique(lengths).tolist()}
+        batched = np.isin(lengths, [length for length, share in shares.items() if share.full or share.rest])
+        return list(zip(starts[batched].tolist(), map(shares.__getitem__, lengths[batched].tolist()), strict=True))
 
     def _batches(self, start: int, share: _Share) -> Iterator[slice]:
         size = self.batching.size
@@ -125,12 +144,17 @@ class EqualAngles:
         return (slice(at, min(at + size, end)) for at in range(start, end, size))
 
     @cached_property
-    def _left(self) -> Series:
-        """The terms in no batch."""
-        left = np.ones(len(self.series), dtype=bool)
+    def _batch_of(self) -> np.ndarray:
+        """For each sorted term, the first term of its batch, or −1 if it is in none."""
+        batch_of, size = np.full(len(self.series), -1), self.batching.size
         for start, share in self._runs:
-            left[start : start + share.full * self.batching.size + share.rest] = False
-        return self._sorted[0].take(left)
+            length = share.full * size + share.rest
+            batch_of[start : start + length] = start + np.arange(length) // size * size
+        return batch_of
+
+    @cached_property
+    def _left(self) -> Series:
+        return self._sorted.take(self._batch_of < 0)
 
     @cached_property
     def ancillas(self) -> int:
@@ -148,7 +172,7 @@ class EqualAngles:
         return [*self.series.qubits, *range(self.first, self.first + self.ancillas)]
 
     def ops(self) -> list[Op]:
-        series, bits, ops = self._sorted[0], self.batching.bits, []
+        series, bits, ops = self._sorted, self.batching.bits, []
         spare = range(self.first, self.first + self.batching.ancillas)
         for start, share in self._runs:
             # exp(−i a c Z) is rz(2ac) on the parity.
@@ -184,22 +208,16 @@ class EqualAngles:
         return ops, weight
 
     def counts(self) -> Counts:
-        series, left, size = self._sorted[0], self._left, self.batching.size
-        negated = np.count_nonzero(series.coefficients < 0) - np.count_nonzero(left.coefficients < 0)
-        counts, batches, copy_depth = Counts(), 0, _copy_depth(left.supports, self.ancillas)
-        for start, share in self._runs:
-            counts += share.counts
-            batches += share.full + bool(share.rest)
-            copy_depth += _copy_depth(series.supports[start : start + share.full * size + share.rest], size)
-        copying = CLIFFORD.in_rounds(int(negated), batches) + CX.in_rounds(int(series.lengths.sum()), copy_depth)
-        return counts + copying * 2 + ROTATION.in_rounds(len(left), -(-len(left) // self.ancillas))
-
-
-def _copy_depth(supports: np.ndarray, size: int) -> int:
-    """Of copying parities, `size` at a time."""
-    size = max(1, min(size, len(supports)))
-    padded = np.pad(supports, ((0, -len(supports) % size), (0, 0)), constant_values=NO_QUBIT)
-    return fan_out_depth(padded.reshape(-1, size, supports.shape[1]).transpose(0, 2, 1).reshape(-1, size))
+        series, left = self._sorted, self._batch_of < 0
+        alone = int(np.count_nonzero(left))
+        # Terms in no batch are copied `ancillas` at a time. Each copying takes a step for each qubit of a parity.
+        copying = np.where(left, len(series) + (np.cumsum(left) - 1) // self.ancillas, self._batch_of)
+        steps = copying[:, None] * series.supports.shape[1] + np.arange(series.supports.shape[1])
+        copies = CX.in_rounds(int(series.lengths.sum()), fan_out_depth(series.supports, steps))
+        batches = sum(share.full + bool(share.rest) for _, share in self._runs)
+        flips = CLIFFORD.in_rounds(int(np.count_nonzero(series.coefficients[~left] < 0)), batches)
+        turns = ROTATION.in_rounds(alone, -(-alone // self.ancillas))
+        return total(share.counts for _, share in self._runs) + (flips + copies) * 2 + turns
 
 
 def in_binary_digits(series: Series) -> Series | None:
@@ -221,7 +239,7 @@ def in_binary_digits(series: Series) -> Series | None:
 
 def equal_angles(series: Series, first: int, budget: int) -> EqualAngles | None:
     """The batching with the fewest T gates within `budget` ancillas, or None if none beats a rotation a term."""
-    pieces = (EqualAngles(series, batching, first) for batching in batchings(len(series)))
+    pieces = (EqualAngles(series, batching, first) for batching in batchings(most_equal(series)))
     costs = {piece: _t_cost(piece.counts()) for piece in pieces if piece.ancillas <= budget}
     best = min(costs, key=costs.__getitem__, default=None)
     return best if best is not None and costs[best] < _t_cost(ROTATION * len(series)) else None

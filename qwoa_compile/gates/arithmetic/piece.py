@@ -82,5 +82,8 @@ class TemporaryAnds(Block):
         return [op._replace(toffoli=op.toffoli._replace(temporary=True)) if op.name == "rccx" else op for op in ops]
 
     def counts(self) -> Counts:
-        counts = self.block.counts()
+        return self.marked(self.block.counts())
+
+    @staticmethod
+    def marked(counts: Counts) -> Counts:
         return replace(counts, uncomputed_ands=counts.toffoli // 2)

@@ -51,11 +51,16 @@ class ProductPhase:
         wires, lengths = self.inner.qubits, self.inner.lengths
         if lengths.max() > 2 or 0 < 2 * np.count_nonzero(lengths == 2) < math.comb(len(wires), 2):
             return None
-        end, places = len(wires), np.searchsorted(wires, self.inner.supports)
+        end, number = len(wires), np.zeros(wires[-1] + 1, dtype=np.int64)
+        number[wires] = np.arange(end)
+        places = number[self.inner.supports]
         starts, stops = np.where(lengths == 2, places[:, 0], places[:, -1]), np.where(lengths == 2, places[:, -1], end)
         order = np.argsort(-starts * 2 * (end + 1) + np.where((end - starts) % 2, stops, -stops))
-        runs = np.concatenate([[[end, end]], np.column_stack([starts, stops])[order], [[end, end]]])
-        return order, np.sort(np.hstack([runs[:-1], runs[1:]]), axis=1)
+        starts, stops = (np.pad(ends[order], 1, constant_values=end) for ends in (starts, stops))
+        # Two runs differ between their starts and between their stops, or wholly if they are apart.
+        inner = np.maximum(starts[:-1], starts[1:]), np.minimum(stops[:-1], stops[1:])
+        outer = np.minimum(starts[:-1], starts[1:]), np.maximum(stops[:-1], stops[1:])
+        return order, np.array([outer[0], np.minimum(*inner), np.maximum(*inner), outer[1]])
 
     def _tour(self) -> _Tour:
         if self._chained is None:
@@ -67,7 +72,7 @@ class ProductPhase:
         return _Tour(
             [cx(b, a) for a, b in pairwise(wires)],
             [self.inner.constant, *self.inner.coefficients[order].tolist()],
-            [(*wires[a:b], *wires[c:d]) for a, b, c, d in edges.tolist()],
+            [(*wires[a:b], *wires[c:d]) for a, b, c, d in edges.T.tolist()],
         )
 
     def ops(self) -> list[Op]:
@@ -84,12 +89,17 @@ class ProductPhase:
                     ops.append(rotation("rz", self.walker, 2 * scale * coefficients[place], 0))
         return ops + [cx(q, self.walker) for q in (*held, *(steps[-1] if at else ()))] + inverse(links)
 
-    def counts(self) -> Counts:
+    def _tour_lengths(self) -> tuple[int, np.ndarray]:
+        """How many links the tour has, and how many CX each step."""
         if self._chained is None:
-            links, steps = 0, np.array(list(map(len, self._tour().steps)))
-        else:
-            links, steps = len(self.inner.qubits) - 1, self._chained[1] @ [-1, 1, -1, 1]
-        passes = len(self.outer)
+            return 0, np.array(list(map(len, self._tour().steps)))
+        edges = self._chained[1]
+        return len(self.inner.qubits) - 1, (edges[1::2] - edges[::2]).sum(axis=0)
+
+    def counts(self) -> Counts:
+        if "tour" not in self.inner.derived:
+            self.inner.derived["tour"] = self._tour_lengths()
+        (links, steps), passes = self.inner.derived["tour"], len(self.outer)
         inner = int(passes * steps[:-1].sum() + passes % 2 * steps[-1])
         turns = passes * len(steps) - (() in self.outer)
         return CX * (2 * links + inner + walk_length([(), *self.outer, ()])) + ROTATION * turns
@@ -155,11 +165,13 @@ class ParallelProductPhase:
         return ops + inverse(copying)
 
     def counts(self) -> Counts:
-        (rounds, walkers), outer, moves = self._shares.shape, list(self.outer), self._moves()
+        (rounds, walkers), outer, known = self._shares.shape, list(self.outer), self.inner.derived
         entry, far = len(outer[0]), len(outer[-1])
         at_far_end = int((np.count_nonzero(self._shares >= 0, axis=0) % 2).sum())
         exits = CX.in_rounds(at_far_end * far + (walkers - at_far_end) * entry, max(entry, far))
         copying = CX.in_rounds((walkers - 1) * len(_qubits_of(self.outer)), (walkers - 1).bit_length())
-        stepping = CX.in_rounds(int(np.count_nonzero(moves != NO_QUBIT)), fan_out_depth(moves.reshape(-1, walkers)))
+        if ("steps", rounds) not in known:
+            moves = self._moves().reshape(-1, walkers)
+            known["steps", rounds] = CX.in_rounds(int(np.count_nonzero(moves != NO_QUBIT)), fan_out_depth(moves))
         trips = (CX * walk_length(outer) + ROTATION * len(outer)).in_rounds(len(self.inner) + 1, rounds)
-        return copying * 2 + (CX * entry).in_rounds(walkers) + stepping + trips + exits
+        return copying * 2 + (CX * entry).in_rounds(walkers) + known["steps", rounds] + trips + exits

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 PRECISION = 1e-12
 """Numbers closer than this share of the largest differ only by floating-point error."""
-_MAX_MULTIPLE = 2**36
-"""Well below 1 / PRECISION, past which any numbers would look whole."""
+_MAX_MULTIPLES = (7e10, 7e11, 7e12, 7e13)
+"""Finer units are tried in turn, as floating-point error hides them sooner in data that was computed."""
 _MAX_DENOMINATOR = 2**20
 _SAMPLE = 64
 
@@ -36,17 +37,17 @@ def whole_multiples(values: np.ndarray) -> Multiples | None:
 
 
 def _units(values: np.ndarray, largest: float) -> Iterator[float]:
-    """The units to try. The finest decimal unit in range stands for all coarser ones."""
+    """The units to try. A decimal unit stands for all coarser ones."""
     yield _common_fraction(values, largest)
-    for parts in (8, 1):  # Eighths, as the way from bits to parities halves coefficients.
-        yield 10.0 ** math.ceil(math.log10(largest * parts / _MAX_MULTIPLE)) / parts
+    for most, parts in product(_MAX_MULTIPLES, (8, 1)):  # Eighths, as the way from bits to parities halves numbers.
+        yield 10.0 ** math.ceil(math.log10(largest * parts / most)) / parts
 
 
 def _misfits(values: np.ndarray, unit: float, largest: float) -> np.ndarray:
     """Some of the values that are no multiple of `unit`, if any is not."""
-    flat = values.ravel()
+    flat, allowed = values.ravel(), min(PRECISION * largest, unit / 16)
     for part in (flat[:: max(1, len(flat) // _SAMPLE)], flat):
-        if (found := part[np.abs(part - np.rint(part / unit) * unit) > PRECISION * largest]).size:
+        if (found := part[np.abs(part - np.rint(part / unit) * unit) > allowed]).size:
             break
     return found
 

@@ -83,7 +83,7 @@ CCX = Counts(one_qubit=9, two_qubit=6, toffoli=1, t_gates=7, depth=12, two_qubit
 
 def total(parts: Iterable[Counts]) -> Counts:
     """The parts one after another."""
-    return sum(parts, Counts())
+    return Counts(*map(sum, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
 def staggered(parts: Iterable[tuple[Sequence[int], Counts]]) -> Counts:

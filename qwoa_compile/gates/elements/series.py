@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -36,21 +37,19 @@ class Series:
         """The sum of (supports, coefficients), whose rows may repeat, be empty, or list their qubits in any order."""
         parts = list(parts)
         width = max([1, *(supports.shape[1] for supports, _ in parts)])
-        padded = [np.pad(rows, ((0, 0), (width - rows.shape[1], 0)), constant_values=NO_QUBIT) for rows, _ in parts]
-        # A row for the constant leads, whether or not a part has one.
-        rows = np.sort(np.concatenate([np.full((1, width), NO_QUBIT), *padded]), axis=1)
+        columns = np.full((width, 1 + sum(len(values) for _, values in parts)), NO_QUBIT)
+        end = 1  # A term for the constant leads, whether or not a part has one.
+        for supports, _ in parts:
+            columns[: supports.shape[1], end : end + len(supports)] = supports.T
+            end += len(supports)
         values = np.concatenate([[0.0], *(coefficients for _, coefficients in parts)])
-        base = int(rows.max()) + 2
-        packable = base**width < 2**63
-        order = np.argsort((rows + 1) @ base ** np.arange(width)[::-1]) if packable else np.lexsort(rows.T[::-1])
-        rows, values = rows[order], values[order]
-        starts = np.flatnonzero(np.concatenate([[True], (rows[1:] != rows[:-1]).any(axis=1)]))
-        sums = np.add.reduceat(values, starts)
-        sums[np.abs(sums) <= NOISE * np.add.reduceat(np.abs(values), starts)] = 0.0
+        distinct, which = _distinct(columns)
+        sums = np.bincount(which, values)
+        sums[np.abs(sums) <= NOISE * np.bincount(which, np.abs(values))] = 0.0
         kept = np.flatnonzero(sums[1:]) + 1
-        supports = rows[starts[kept]]
-        longest = int((supports != NO_QUBIT).sum(axis=1).max(initial=1))
-        return cls(supports[:, -longest:], sums[kept], float(sums[0]))
+        distinct = distinct[:, kept]
+        longest = max(1, int((distinct != NO_QUBIT).any(axis=1).sum()))
+        return cls(distinct[-longest:].T, sums[kept], float(sums[0]))
 
     def __len__(self) -> int:
         return len(self.coefficients)
@@ -64,6 +63,11 @@ class Series:
     def qubits(self) -> list[int]:
         return np.flatnonzero(np.bincount(self.supports.ravel() + 1)[1:]).tolist()
 
+    @cached_property
+    def derived(self) -> dict[object, Any]:
+        """What pieces have worked out from the terms, kept for the other pieces that are tried on them."""
+        return {}
+
     def parities(self) -> list[Parity]:
         return [tuple([qubit for qubit in row if qubit != NO_QUBIT]) for row in self.supports.tolist()]
 
@@ -76,14 +80,34 @@ class Series:
         return Series(self.supports[terms], self.coefficients[terms])
 
 
-def fan_out_depth(controls: np.ndarray) -> int:
-    """The depth of CX gates from the qubits in `controls`, a row at a time, where each column has its own target.
+def _distinct(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct sets of qubits among the columns, in order, and which of them each column is."""
+    base = int(columns.max()) + 2
+    if len(columns) == 2 and base**2 <= 16 * columns.shape[1]:  # Dense pairs need no sorting.
+        keys = (np.minimum(*columns) + 1) * base + np.maximum(*columns) + 1
+        seen = np.zeros(base**2, dtype=bool)
+        seen[keys] = True
+        found, number = np.flatnonzero(seen), np.empty(base**2, dtype=np.int32)
+        number[found] = np.arange(len(found))
+        return np.array(np.divmod(found, base)) - 1, number[keys]
+    columns = np.sort(columns, axis=0)
+    order = np.lexsort(columns[::-1])
+    is_new = np.concatenate([[True], (np.diff(columns[:, order]) != 0).any(axis=0)])
+    which = np.empty_like(order)
+    which[order] = np.cumsum(is_new) - 1
+    return columns[:, order[is_new]], which
 
-    In one row only gates that share a control wait for each other.
+
+def fan_out_depth(controls: np.ndarray, steps: np.ndarray | None = None) -> int:
+    """The depth of CX gates from the qubits in `controls`, taken in numbered `steps`, or else a row at a time.
+
+    The gates of a step have different targets, so only those that share a control wait for each other.
     """
     rows, columns = np.nonzero(controls != NO_QUBIT)
     if not len(rows):
         return 0
     base = int(controls.max()) + 1
-    keys, uses = np.unique(rows * base + controls[rows, columns], return_counts=True)
+    keys, uses = np.unique(
+        (rows if steps is None else steps[rows, columns]) * base + controls[rows, columns], return_counts=True
+    )
     return int(np.maximum.reduceat(uses, np.flatnonzero(np.diff(keys // base, prepend=-1))).sum())

@@ -6,10 +6,8 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-import numpy as np
-
 from qwoa_compile.gates.arithmetic.adders import Adder, FourierAdder, RippleAdder, TreeAdder
-from qwoa_compile.gates.arithmetic.equal_angles import EqualAngles, batchings, in_binary_digits
+from qwoa_compile.gates.arithmetic.equal_angles import EqualAngles, batchings, in_binary_digits, most_equal
 from qwoa_compile.gates.arithmetic.piece import TemporaryAnds
 from qwoa_compile.gates.arithmetic.products import ParallelProductPhase, ProductPhase
 from qwoa_compile.gates.elements.block import Block
@@ -34,6 +32,11 @@ from qwoa_compile.options import Goal
 _MAX_SERIES_TERMS = 2_000_000
 """Past this many, sorting a table's terms by angle would make counting slow."""
 _MAX_LANES = 1024
+_LONG_PRODUCT = 20_000
+"""Past this many terms, only every other number of lanes is tried."""
+_OUTCLASSED = 20
+_LEAST_GAIN = 0.01
+"""More ancillas are not spent on a smaller share of the cost."""
 _GATES_FOR_DEPTH = 2
 """A shallower circuit may take this many times the gates of the narrowest."""
 
@@ -65,6 +68,7 @@ class Choices:
     goal: Goal
     tolerance: float
     _expanded: dict[Any, Series] = field(default_factory=dict, repr=False)
+    _factorised: dict[Table, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
     def narrowest(self) -> Circuit:
@@ -79,7 +83,16 @@ class Choices:
         plain, groups = self._split
         share = self.tolerance / max(1, bool(plain) + len(groups))
         found = self._in_turn([self._tables(plain, share), self._groups(groups, share)])
-        return self._best([self.narrowest, *found, *self._in_one_hot()], self.narrowest)
+        first, *wider = self._best([self.narrowest, *found, *self._in_one_hot()], self.narrowest)
+        worthwhile = [first]
+        for circuit in wider:
+            if circuit.cost(self.goal)[0] <= (1 - _LEAST_GAIN) * worthwhile[-1].cost(self.goal)[0]:
+                worthwhile.append(circuit)
+        return worthwhile
+
+    @cached_property
+    def _narrow(self) -> dict[tuple[Table, ...], Circuit]:
+        return {}
 
     @cached_property
     def _split(self) -> tuple[tuple[Table, ...], list[tuple[Term, ...]]]:
@@ -92,7 +105,7 @@ class Choices:
     def _circuit(self, block: Block, *constructions: str, rounding: float = 0.0) -> Circuit:
         circuit = Circuit.of(block, *constructions, rounding=rounding)
         if self.goal == "t" and circuit.counts.toffoli:
-            return Circuit.of(TemporaryAnds(block), *constructions, rounding=rounding)
+            return replace(circuit, blocks=(TemporaryAnds(block),), counts=TemporaryAnds.marked(circuit.counts))
         return circuit
 
     def _best(self, circuits: Iterable[Circuit], narrowest: Circuit) -> Frontier:
@@ -107,7 +120,7 @@ class Choices:
     def _in_one_hot(self) -> Iterator[Circuit]:
         if self.encoding.one_hot or self.encoding.k <= 2:
             return
-        one_hot = replace(self, encoding=replace(self.encoding, name="one-hot"), _expanded={})
+        one_hot = replace(self, encoding=replace(self.encoding, name="one-hot"))
         for inner in one_hot.frontier:
             if inner.blocks:
                 block = InOneHot(self.space.n, one_hot.encoding, inner.blocks)
@@ -117,9 +130,12 @@ class Choices:
     # Plain tables.
 
     def _narrow_tables(self, tables: tuple[Table, ...]) -> Circuit:
-        if not tables:
-            return Circuit()
-        circuits = [Circuit.of(TablePhase(self.space, self.encoding, tables))]
+        if tables not in self._narrow:
+            self._narrow[tables] = self._direct_or_transposed(tables) if tables else Circuit()
+        return self._narrow[tables]
+
+    def _direct_or_transposed(self, tables: tuple[Table, ...]) -> Circuit:
+        circuits = [Circuit.of(TablePhase(self.space, self.encoding, tables, shallow=self.goal == "depth"))]
         if self._permutations == [range(self.space.n)]:
             transposed = TransposedPhase(self.space, self.encoding, tables)
             if transposed.has_fewer_pairs:
@@ -136,15 +152,16 @@ class Choices:
         if self.goal == "t" and 0 < size <= _MAX_SERIES_TERMS:
             series = table_series(tables, self.encoding, register_starts(self.encoding, self.space.n))
             for form in filter(None, (series, in_binary_digits(series))):
-                most = int(np.unique(np.abs(form.coefficients).astype(np.float32), return_counts=True)[1].max())
-                for batching in batchings(most):
+                for batching in batchings(most_equal(form)):
                     piece = EqualAngles(form, batching, self._first_ancilla)
                     circuits.append(self._circuit(EqualAnglePhase(piece), *_phasing(piece)))
         return best_of(circuits, self.goal)
 
     def _tables(self, tables: tuple[Table, ...], tolerance: float) -> Frontier:
         direct = self._term_by_term(tables)
-        squares = [c for version in as_squares([Term(tables)], tolerance) for c in self._rewritten(version)]
+        squares = [
+            c for version in as_squares([Term(tables)], tolerance, self._factorised) for c in self._rewritten(version)
+        ]
         if self.goal == "gates" and self.encoding.k <= 2:
             # The optimiser halves the CX of dense terms on bits, and would do little for the adders.
             squares = [c for c in squares if 2 * c.counts.two_qubit < direct[0].counts.two_qubit]
@@ -209,11 +226,21 @@ class Choices:
         longest = max((len(piece.inner) for piece in pieces if isinstance(piece, ProductPhase)), default=0)
         toffoli: list[type[Adder]] = [RippleAdder, TreeAdder] if self.goal == "t" else [TreeAdder]
         styles = [Style(*pair) for pair in product([FourierAdder, *toffoli], [None, *toffoli] if longest else [None])]
-        if self.goal == "depth":
-            shares = _doubling(min(longest + 1, _MAX_LANES))
-            wide = (replace(style, spread=True, lanes=lanes) for style, lanes in product(styles, shares))
-            styles += [*(Style(lanes=lanes) for lanes in shares[1:]), *wide]
-        return [self._tally_circuit(terms, squares, style) for style in styles]
+        if any(len(each.groups()) > 1 for each in squares):
+            styles += [replace(style, at_once=True) for style in styles if style.summer]
+        circuits = [self._tally_circuit(terms, squares, style) for style in styles]
+        if self.goal != "depth":
+            return circuits
+        shares = _doubling(min(longest + 1, _MAX_LANES))[:: 2 if longest > _LONG_PRODUCT else 1]
+        wide = {replace(style, spread=True, lanes=lanes): None for style in styles for lanes in (1, shares[-1])}
+        ends = {style: self._tally_circuit(terms, squares, style) for style in wide}
+        # Lanes in between are tried on the default arithmetic, and on what is shallowest with the fewest or most.
+        shallowest = (
+            min((s for s in ends if s.lanes == n), key=lambda s: ends[s].cost("depth")) for n in (1, shares[-1])
+        )
+        bases = dict.fromkeys(replace(style, lanes=1) for style in (Style(), Style(spread=True), *shallowest))
+        between = (replace(style, lanes=lanes) for style, lanes in product(bases, shares[1:]))
+        return [*circuits, *ends.values(), *(self._tally_circuit(terms, squares, s) for s in between if s not in ends)]
 
     def _rewritten(self, version: Rewritten) -> Frontier:
         on_tallies = tuple(term for term in version.terms if term.factors)
@@ -224,9 +251,12 @@ class Choices:
         return [replace(circuit, rounding=version.error) for circuit in self._in_turn(parts)]
 
     def _group(self, terms: tuple[Term, ...], tolerance: float) -> Frontier:
-        versions = as_squares(terms, tolerance)
-        direct = self._styled(terms)
-        return self._best([*direct, *(c for version in versions for c in self._rewritten(version))], direct[0])
+        versions = as_squares(terms, tolerance, self._factorised)
+        squares = [circuit for version in versions for circuit in self._rewritten(version)]
+        plain = self._tally_circuit(terms, (), Style())
+        # Long sums of pairs are slow to count in every style, and no style makes up that much.
+        outclassed = any(_OUTCLASSED * circuit.counts.two_qubit < plain.counts.two_qubit for circuit in squares)
+        return self._best([plain, *([] if outclassed else self._styled(terms)), *squares], plain)
 
     def _groups(self, groups: Sequence[tuple[Term, ...]], tolerance: float) -> Frontier:
         """Groups take turns with their ancillas. For depth, several at a time make one block, side by side."""

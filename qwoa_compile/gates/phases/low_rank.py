@@ -5,6 +5,7 @@ weighted sum, with a = 0. Only W is known here: its rank gives d, and the u_i ar
 lattice that they generate.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from qwoa_compile.gates.arithmetic.whole_numbers import PRECISION, whole_multiples
 
-MAX_RANK = 26
+MAX_RANK = 42
 MAX_SUM_BITS = 36
 _RANK_PRECISION = 100 * PRECISION
 """Elimination adds to the error in the data."""
@@ -95,6 +96,9 @@ class Factors:
 
 def _pivots(matrix: np.ndarray, scale: float = 0.0) -> tuple[list[int], list[int]] | None:
     """Rows and columns that span a matrix, by elimination, or None if its rank is not low."""
+    step = min(matrix.shape) // (2 * MAX_RANK)
+    if step > 1 and _pivots(matrix[::step, ::step], max(scale, np.abs(matrix).max())) is None:
+        return None  # A part shows a high rank sooner.
     left, noise = matrix.copy(), _RANK_PRECISION * max(scale, np.abs(matrix).max(initial=0))
     rows: list[int] = []
     columns: list[int] = []
@@ -157,16 +161,22 @@ def _lattice(vectors: np.ndarray, to_coordinates: np.ndarray) -> np.ndarray | No
 def _reduced(basis: np.ndarray, to_coordinates: np.ndarray) -> np.ndarray:
     """The basis after Lenstra–Lenstra–Lovász reduction, which finds a grid's own axes."""
     basis, k = basis.copy(), 1
+    triangle = np.linalg.qr((basis @ to_coordinates).T, mode="r")
+    diagonal = triangle.diagonal()
     for _ in range(200 * len(basis) ** 2):  # Rounding error must not keep it going for ever.
         if k >= len(basis):
             break
-        triangle = np.linalg.qr((basis[: k + 1] @ to_coordinates).T, mode="r")
-        for j in reversed(range(k)):
-            if times := round(triangle[j, k] / triangle[j, j]):
-                basis[k] -= times * basis[j]
-                triangle[:, k] -= times * triangle[:, j]
-        if triangle[k, k] ** 2 + triangle[k - 1, k] ** 2 >= 0.99 * triangle[k - 1, k - 1] ** 2:
+        j = k
+        while (long := np.flatnonzero(np.abs(triangle[:j, k]) > 0.501 * np.abs(diagonal[:j]))).size:
+            j = int(long[-1])
+            times = round(triangle[j, k] / diagonal[j])
+            basis[k] -= times * basis[j]
+            triangle[:, k] -= times * triangle[:, j]
+        above, own = triangle[k - 1, k], diagonal[k]
+        if (length := math.hypot(above, own)) >= 0.995 * abs(diagonal[k - 1]):
             k += 1
-        else:
-            basis[[k - 1, k]], k = basis[[k, k - 1]], max(1, k - 1)
+            continue
+        basis[[k - 1, k]], triangle[:, [k - 1, k]] = basis[[k, k - 1]], triangle[:, [k, k - 1]]
+        triangle[k - 1 : k + 1] = np.array([[above, own], [-own, above]]) / length @ triangle[k - 1 : k + 1]
+        k = max(1, k - 1)
     return basis

@@ -5,7 +5,7 @@ single 1, so an entry of either product is one entry of F or of D, and each of i
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -50,14 +50,29 @@ class WholeMatrices(ByContent):
     def distance_bits(self) -> np.ndarray:
         return _bit_planes(self.distances, self.distances)
 
-    @cached_property
-    def _maps(self) -> dict[range, LinearMap]:
-        return {}
+    def chunks(self, lanes: int) -> list[range]:
+        """The columns, `lanes` at a time."""
+        columns = range(len(self.flows))
+        return [columns[at : at + lanes] for at in columns[::lanes]]
 
     def distance_map(self, columns: range) -> LinearMap:
         """From a row of X to the bits of those columns of X D."""
         bits = self.distance_bits[:, columns.start : columns.stop]
-        return self._maps.get(columns) or self._maps.setdefault(columns, LinearMap(bits.reshape(len(bits), -1)))
+        return LinearMap(bits.reshape(len(bits), -1))
+
+    @cached_property
+    def _loading(self) -> dict[int, Counts]:
+        return {}
+
+    def loading(self, lanes: int) -> Counts:
+        """The CX gates that step both products through all rows, `lanes` columns at a time."""
+        if lanes not in self._loading:
+            n, chunks, changes = len(self.flows), self.chunks(lanes), np.count_nonzero(self.flow_steps, axis=(1, 2))
+            rounds = int(np.minimum(changes, n + self.flow_steps.shape[-1] - 1).sum())
+            flows = CX.in_rounds(n * int(changes.sum()), len(chunks) * rounds)
+            distances = total(self.distance_map(columns).counts() for columns in chunks) * (n + 1)
+            self._loading[lanes] = flows + distances + CX.in_rounds(n) * (2 * (n - 1) * len(chunks))
+        return self._loading[lanes]
 
 
 def _bit_planes(numbers: np.ndarray, matrix: np.ndarray) -> np.ndarray:
@@ -157,12 +172,8 @@ class MatrixProductPhase(Block):
 
     @cached_property
     def width(self) -> int:
-        counted = (self.counted(size) for size in set(map(len, self._chunks)))
+        counted = (self.counted(size) for size in set(map(len, self.matrices.chunks(self.lanes))))
         return self._end_of_lanes + max(piece.ancillas if piece else 0 for piece in counted)
-
-    @property
-    def _chunks(self) -> Sequence[range]:
-        return [range(self._n)[at : at + self.lanes] for at in range(0, self._n, self.lanes)]
 
     def _ancillas(self, lanes: int) -> tuple[np.ndarray, np.ndarray]:
         """The qubits of F X and of X D, a row for each lane."""
@@ -178,13 +189,19 @@ class MatrixProductPhase(Block):
 
     def counted(self, lanes: int) -> EqualAngles | None:
         """One row's phase by Hamming-weight phasing, if there is a `batching`."""
-        return self.batching and EqualAngles(self._products(lanes), self.batching, self._end_of_lanes)
+        if self.batching and lanes not in self._counted:
+            self._counted[lanes] = EqualAngles(self._products(lanes), self.batching, self._end_of_lanes)
+        return self._counted.get(lanes)
+
+    @cached_property
+    def _counted(self) -> dict[int, EqualAngles]:
+        return {}
 
     def ops(self) -> list[Op]:
         n, ops = self._n, []
         grid = self.start + np.arange(n * n).reshape(n, n)
         rows = (grid.T if self.matrices.transposed else grid).tolist()
-        for columns in self._chunks:
+        for columns in self.matrices.chunks(self.lanes):
             of_flow, of_distance = (qubits.tolist() for qubits in self._ancillas(len(columns)))
             targets, distance_map = [q for lane in of_distance for q in lane], self.matrices.distance_map(columns)
             if counted := self.counted(len(columns)):
@@ -200,12 +217,9 @@ class MatrixProductPhase(Block):
         return ops
 
     def counts(self) -> Counts:
-        n, (flow_bits, distance_bits) = self._n, self.bits
-        changes = np.count_nonzero(self.matrices.flow_steps, axis=(1, 2))
-        flow_steps = CX.in_rounds(int(changes.sum()), int(np.minimum(changes, n + flow_bits - 1).sum()))
-        counts = total(self.matrices.distance_map(columns).counts() for columns in self._chunks) * (n + 1)
-        for lanes, times in Counter(map(len, self._chunks)).items():
+        counts, (flow_bits, distance_bits) = self.matrices.loading(self.lanes), self.bits
+        for lanes, times in Counter(map(len, self.matrices.chunks(self.lanes))).items():
             counted = self.counted(lanes)
             row = counted.counts() if counted else ZZ.in_rounds(lanes * flow_bits * distance_bits, max(self.bits))
-            counts += (flow_steps.in_rounds(lanes) + CX.in_rounds(n) * (2 * (n - 1)) + row * n) * times
+            counts += row * (self._n * times)
         return counts

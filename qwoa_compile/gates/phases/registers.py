@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_compile.gates.elements.parities import Polynomial, add_to, bit_value, gray, multiply, set_bits
+from qwoa_compile.gates.elements.parities import Polynomial, add_to, bit_value, multiply, set_bits
 from qwoa_compile.gates.elements.series import NO_QUBIT, NOISE, Series
-from qwoa_compile.gates.phases.expansion import walsh_basis
 
 
 class Register(NamedTuple):
@@ -42,9 +41,12 @@ class Register(NamedTuple):
 @lru_cache(maxsize=16)
 def _walsh_series(values: tuple[float, ...]) -> Polynomial:
     """The function on qubits 0 and up, in the first parities of the Gray code."""
-    codes = tuple(range(len(values)))
-    found = walsh_basis(tuple(map(gray, codes)), codes)[1] @ values
-    return {set_bits(gray(code)): float(found[code]) for code in codes}
+    codes = np.arange(len(values))
+    masks, signs = codes ^ codes >> 1, np.ones(1)
+    while len(signs) < len(values):  # (−1) to the number of set bits.
+        signs = np.concatenate([signs, -signs])
+    found = np.linalg.solve(signs[codes[:, None] & masks], values)
+    return dict(zip(map(set_bits, masks.tolist()), found.tolist(), strict=True))
 
 
 def quadratic_form(registers: Sequence[Register], form: np.ndarray) -> Series:

@@ -12,7 +12,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
-from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -68,14 +67,12 @@ class _Pairs:
         return self.factors.exact()
 
 
-_in_use: WeakValueDictionary[Table, _Pairs] = WeakValueDictionary()
-
-
 class PairTable:
     """A table that may have the values scale · y(x) y(x′) + side(x) + side(x′), and weights of low rank."""
 
-    def __init__(self, table: Table, factors: tuple[Factor, ...]) -> None:
-        self.table, self.factors, self.pairs = table, factors, None
+    def __init__(self, table: Table, factors: tuple[Factor, ...], known: dict[Table, _Pairs]) -> None:
+        self.factors = factors
+        self.pairs: _Pairs | None = None
         values, rows = table.values, len(table.weights)
         if table.arity != 2 or rows < _MIN_PAIRS or not np.array_equal(values, values.T):
             return
@@ -90,7 +87,7 @@ class PairTable:
         is_product = np.abs(joint - self.scale * np.outer(self.y, self.y)).max() <= PRECISION * abs(joint[lead, lead])
         if is_product and 4 * rows >= math.comb(np.count_nonzero(np.bincount(table.variables.ravel())), 2):
             key = Table(table.variables, table.weights, np.zeros((1, 1)))
-            self.pairs = _in_use.get(key) or _in_use.setdefault(key, _Pairs(table))
+            self.pairs = known.get(key) or known.setdefault(key, _Pairs(table))
 
     @property
     def has_low_rank(self) -> bool:
@@ -180,9 +177,13 @@ def _nonzero(terms: Iterable[Term]) -> tuple[Term, ...]:
     return tuple(term for term in trimmed if term.tables)
 
 
-def as_squares(terms: Sequence[Term], tolerance: float) -> list[Rewritten]:
-    """`terms` with their low-rank tables rewritten: exactly, and rounded within `tolerance`, where each can be."""
-    tables = [[PairTable(table, term.factors) for table in term.tables] for term in terms]
+def as_squares(terms: Sequence[Term], tolerance: float, known: dict[Table, _Pairs] | None = None) -> list[Rewritten]:
+    """`terms` with their low-rank tables rewritten: exactly, and rounded within `tolerance`, where each can be.
+
+    `known` keeps the factors of weights from one call to the next.
+    """
+    known = {} if known is None else known
+    tables = [[PairTable(table, term.factors, known) for table in term.tables] for term in terms]
     share = tolerance / max(1, sum(table.has_low_rank for row in tables for table in row))
     versions = []
     for rounding in (False, True) if tolerance else (False,):

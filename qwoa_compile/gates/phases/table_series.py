@@ -17,15 +17,13 @@ def table_series(tables: Iterable[Table], encoding: Encoding, starts: np.ndarray
     for table in tables:
         found = coefficients(table.values, encoding)
         entries, rows = np.argwhere(found), len(table.weights)
-        columns = [np.full((rows, len(entries), 1), NO_QUBIT)] if not table.arity else []
+        # The rows are innermost, as NumPy is slow on short last axes.
+        columns = [np.full((1, len(entries), rows), NO_QUBIT)] if not table.arity else []
         for axis, parities in enumerate(local_parities(table.values, encoding)):
-            places = _padded(parities)[entries[:, axis]]
-            columns.append(
-                np.where(places == NO_QUBIT, NO_QUBIT, starts[table.variables[:, axis], None, None] + places)
-            )
-        supports = np.concatenate(columns, axis=2)
-        values = np.outer(table.weights, found[found != 0])
-        parts.append((supports.reshape(values.size, supports.shape[2]), values.ravel()))
+            places = _padded(parities)[entries[:, axis]].T[..., None]
+            columns.append(np.where(places == NO_QUBIT, NO_QUBIT, starts[table.variables[:, axis]] + places))
+        supports, values = np.concatenate(columns), np.outer(found[found != 0], table.weights)
+        parts.append((supports.reshape(len(supports), values.size).T, values.ravel()))
     return Series.summed(parts)
 
 

@@ -29,8 +29,8 @@ from qwoa_compile.ir.objective import Term
 from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Factor, Lookup, Tally, in_dependency_order
 
-_MAX_SUM = 2.0**50
-"""Whole numbers up to here, with their halves and quarters, are exact in floating point."""
+_MAX_SUM_BITS = 60
+"""Adders are planned in 64-bit integers."""
 _MAX_TREE_TERMS = 20_000
 """A tree on more terms would take hundreds of thousands of ancillas."""
 
@@ -43,12 +43,14 @@ class Style:
         adder: What adds up the tallies.
         summer: What adds up a long sum of whole multiples, so that a function of tallies multiplies only its bits.
             With None it multiplies every term.
+        at_once: Whether all the squares of a term go into one such sum, rather than one each.
         spread: Whether every piece has ancillas of its own, to run side by side. Comparators are then trees.
         lanes: How many walkers share a product.
     """
 
     adder: type[Adder] = FourierAdder
     summer: type[Adder] | None = None
+    at_once: bool = False
     spread: bool = False
     lanes: int = 1
 
@@ -206,10 +208,10 @@ class _Planner:
         self.pieces.append(Parities.of(on_tallies))
 
     def _squares(self, outer: Polynomial, squares: Squares) -> None:
-        """Tallies that multiply each other are held together. To be summed into one register, they all are."""
+        """Tallies that multiply each other are held together."""
         form = np.array(squares.form)
-        whole = whole_multiples(form) if self.style.summer else None
-        for group in [list(range(len(form)))] if whole else squares.groups():
+        for group in [list(range(len(form)))] if self.style.at_once else squares.groups():
+            part = form[np.ix_(group, group)]
             with self._computing() as added:
                 tallies = [squares.tallies[place] for place in group]
                 # A factor may already hold one of these tallies, on qubits that `outer` is using.
@@ -218,10 +220,10 @@ class _Planner:
                     self._add_up(tally, ())
                 held, self.registers = [self.registers[tally] for tally in tallies], registers
                 added()
-                if whole:
+                if self.style.summer and (whole := whole_multiples(part)):
                     self._product(outer, quadratic_form(held, 4.0 * whole.counts), whole.unit / 8)
                 else:
-                    self._product(outer, quadratic_form(held, form[np.ix_(group, group)] / 2))
+                    self._product(outer, quadratic_form(held, part / 2))
 
     def _product(self, outer: Polynomial, inner: Series, unit: float | None = None) -> None:
         """outer · inner, or outer · unit · inner for an `inner` whose coefficients are whole."""
@@ -241,19 +243,15 @@ class _Planner:
 
     def _summed(self, inner: Series) -> Series:
         """The same function on a register that holds its sum, if that has fewer terms and can be exact."""
-        reach, summer = float(np.abs(inner.coefficients).sum()), self.style.summer
-        width = int(reach).bit_length()
-        if (
-            not summer
-            or reach >= _MAX_SUM
-            or len(inner) <= width
-            or (summer is TreeAdder and len(inner) > _MAX_TREE_TERMS)
-        ):
+        whole, summer = np.rint(inner.coefficients), self.style.summer
+        reach = float(np.abs(whole).sum()) * (1 + 1e-9)
+        width, longest = int(reach).bit_length(), _MAX_TREE_TERMS if summer is TreeAdder else len(inner)
+        if not summer or width > _MAX_SUM_BITS or not width < len(inner) <= longest:
             return inner
-        # Each Z is ±1, so (Σ c Z + Σ |c|)/2 is a whole number from 0 to Σ |c|.
-        bits = self._take(width)
-        self._add(summer, Series(inner.supports, inner.coefficients / 2, reach / 2), bits)
-        return Series(np.array(bits)[:, None], -(2.0 ** np.arange(width)), inner.constant - reach + 2**width - 1)
+        # Σ c Z + 2^width is positive, and its lowest bit is always that of Σ c.
+        bits, odd = self._take(width + 1), int(np.count_nonzero(whole % 2)) % 2
+        self._add(summer, Series(inner.supports, whole, 2.0**width), bits)
+        return Series(np.array(bits[1:])[:, None], -(2.0 ** np.arange(width)), inner.constant + odd - 1)
 
     def _indicator(self, flag: Exceeds) -> Polynomial:
         value = constant_value(flag)

@@ -38,6 +38,7 @@ STYLES = st.builds(
     Style,
     adder=st.sampled_from([FourierAdder, RippleAdder, TreeAdder]),
     summer=st.sampled_from([None, RippleAdder, TreeAdder]),
+    at_once=st.booleans(),
     spread=st.booleans(),
     lanes=st.sampled_from([1, 2, 5]),
 )
