@@ -302,3 +302,25 @@ def test_costs_at_published_sizes(shared, path, p, options, figure, most):
     problem = qc.load(shared / path, **({"k": 3} if "iris" in path else {}))
     counts = lowered(problem, p, **{"encoding": "one-hot", "ancillas": 5000} | options).counts()
     assert (counts.t_cost() if figure == "t" else getattr(counts, figure)) <= most
+
+
+@pytest.mark.parametrize("name", ENCODINGS)
+@pytest.mark.parametrize("goal", ["gates", "depth", "t"])
+def test_every_budget_on_a_product_of_spaces(goal, name):
+    """Three variables of two values, then a permutation whose qubits do not start at 0, then unequal groups."""
+    space, rng = (
+        qc.Product([qc.Integers(3, 2), qc.Permutations(4), qc.Arrangements([2, 1, 1])]),
+        np.random.default_rng(0),
+    )
+    pairs = np.argwhere(~np.eye(4, dtype=bool))
+    on_pairs = [
+        qc.Table(pairs + first, rng.integers(1, 3, 12), rng.integers(0, 2, (k, k))) for first, k in ((3, 4), (7, 3))
+    ]
+    load = qc.Tally([qc.Table.each([1, 2, 3], [0, 1]), qc.Table.on([3], [0, 2, 1, 5])])
+    terms = [qc.Term(on_pairs), qc.Term([qc.Table.on([0, 8], rng.normal(size=(2, 3)))], [qc.Excess(load, 4)])]
+    circuit = lowered(qc.Problem(space, qc.Objective("min", terms)), encoding=name, optimize=goal, ancillas=100)
+    frontier = circuit.phase.choices.frontier
+    assert (goal, name) != ("t", "one-hot") or "matrix product" in frontier[-1].constructions
+    for each in (frontier[len(frontier) // 2], frontier[-1]):
+        assert misfit(each.blocks, space, circuit.encoding, terms) < 1e-9
+        assert each.counts == total(block.counts() for block in each.blocks)
