@@ -45,9 +45,9 @@ def test_a_constant_objective_has_exactly_no_spread(n):
 
 
 def test_sampling_is_seeded_and_near_the_truth():
-    # Any violation costs 1 and nothing else counts, so the objective is a coin that lands with probability 1/4.
-    rule = qc.LinearConstraint(relation="<=", bound=1, variables=[0, 1], coefficients=[1, 1])
-    problem = qc.custom(30, 2, constraints=[rule], penalty=(0, 1))
+    # Two ones cost 1 and nothing else counts, so the objective is a coin that lands with probability 1/4.
+    both = qc.Exceeds(qc.Tally([qc.Table.each([1, 1], [0, 1])]), 1)
+    problem = qc.Problem(qc.Integers(30, 2), qc.Objective("min", [qc.Term([qc.Table.constant(1)], [both])]))
     first, again, other = (qc.make_program(problem, seed=seed).schedule for seed in (1, 1, 2))
     assert first.sigma_method == "sampled"
     assert first.sigma == again.sigma != other.sigma
