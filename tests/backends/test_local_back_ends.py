@@ -146,12 +146,15 @@ def test_without_room_for_stages_qsim_still_runs_and_says_so(slow_qsim, monkeypa
     assert "shows no progress" in chosen(instances.program(instances.maxcut(4)))[1]
 
 
-def test_a_long_qsim_run_takes_place_in_a_child_process(monkeypatch):
+def test_a_long_qsim_run_is_right_in_a_child_process_with_a_limit_on_threads(monkeypatch):
     monkeypatch.setattr(noiseless, "_QSIM_SPEED", 1.0)
-    program, events = instances.program(instances.tables(3, 2)), []
-    samples = qb.run(qb.compile_program(program, level=0), SHOTS, progress=lambda *event: events.append(event))
+    monkeypatch.setenv("OMP_THREAD_LIMIT", "1")
+    # From 15 qubits qsim shares a gate among its threads.
+    program, events = instances.program(instances.tables(3, 5, arities=(1,)), 1), []
+    circuit = qb.compile_program(program, options=qc.CircuitOptions(encoding="one-hot"), level=0)
+    samples = qb.run(circuit, SHOTS, progress=lambda *event: events.append(event))
     assert np.abs(shares(samples, program.space) - np.abs(exact_state(program)) ** 2).max() < TOLERANCE
-    assert len(events) == 3
+    assert (samples.undecodable_fraction, len(events)) == (0, 3)
 
 
 class Prepared:
