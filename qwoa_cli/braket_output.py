@@ -29,7 +29,11 @@ def run_details(run: "BraketRun") -> dict[str, Any]:
         {"arn": task.arn, "status": task.status, "shots": task.shots, "reason": task.reason and with_flags(task.reason)}
         for task in record.tasks
     ]
-    details = {"device": record.device, "folder": str(run.folder.path), "optimizer": record.options.optimizer}
+    details: dict[str, Any] = {
+        "device": record.device,
+        "folder": str(run.folder.path),
+        "optimizer": record.options.optimizer,
+    }
     details |= {"quoted_usd": record.cost, "reservation": record.reservation, "tags": record.tags}
     return details | {"tasks": tasks, "warnings": list(map(with_flags, run.warnings))}
 

@@ -32,7 +32,7 @@ def call_in_child(function: Callable[[Progress], T], progress: Progress) -> T:
                     while child.stdout:
                         finished, content = pickle.load(child.stdout)
                         if finished:
-                            return content  # type: ignore[no-any-return]
+                            return content
                         progress(*content)
                 status = child.wait()
             finally:

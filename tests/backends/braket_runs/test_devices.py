@@ -136,6 +136,13 @@ def test_capabilities_saved_as_a_json_string_are_a_target(aws, tmp_path):
     assert qb.load_target(tmp_path / "garnet.json").qubits == tuple(range(1, 13))
 
 
+def test_cx_gates_left_to_the_decoder_are_recorded_and_applied(plan):
+    program = instances.program(instances.qap(4), 1)
+    quote = plan("sv1", program=program, options=qc.CircuitOptions(decode_cx=True), shots=4000, level=1)
+    assert quote.circuit.decoded_cx
+    assert qb.open_run(quote.submit(max_cost=10).id).result().samples.undecodable_fraction == 0
+
+
 def test_registers_of_different_widths_survive_the_record(plan):
     program = instances.program(instances.on_space(qc.Integers(2, [5, 2])), 1)
     run = qb.open_run(plan(program=program, shots=4000).submit(max_cost=100).id)

@@ -92,12 +92,14 @@ def polish(
     space = require_program(program).space
     values, weights = checked_outcomes(program, samples)
     moves = space.diameter if moves is None else whole_number("`moves`", moves, least=0)
-    rng = np.random.default_rng([whole_number("`seed`", seed, least=0), _STREAM])
+    for_repairs, for_control = np.random.default_rng([whole_number("`seed`", seed, least=0), _STREAM]).spawn(2)
     check_memory(64 * samples.shots * space.n, f"Polishing {samples.shots:,} shots", "Take fewer `shots`.")
     decoded, counted = len(samples.solutions), has_counts(samples)
     # Each undecodable shot has its own random repair, even where several had the same outcome.
     copies = np.ceil(weights[decoded:]).astype(np.int64)
-    values = np.concatenate([values[:decoded], repaired(space, np.repeat(values[decoded:], copies, axis=0), rng)])
+    values = np.concatenate(
+        [values[:decoded], repaired(space, np.repeat(values[decoded:], copies, axis=0), for_repairs)]
+    )
     weights = np.concatenate([weights[:decoded], np.repeat(weights[decoded:] / copies, copies)])
 
     def searched(starts: np.ndarray, label: str) -> np.ndarray:
@@ -113,7 +115,7 @@ def polish(
         return Sample(quality_of(program, rows), shots)
 
     polished = rank_solutions(program, searched(values, "Polishing"), weights, shots=None if counted else samples.shots)
-    guesses, once = space.sample(samples.shots, rng), np.ones(samples.shots)
+    guesses, once = space.sample(samples.shots, for_control), np.ones(samples.shots)
     random = rank_solutions(program, guesses, once)
     control = rank_solutions(program, searched(guesses, "Polishing the control"), once)
     # Polish makes no solution worse, so the best of the four is among the polished.
