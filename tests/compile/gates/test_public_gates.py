@@ -18,6 +18,7 @@ T = sympy.Symbol("t")
 RESOLVERS = [gates.resolver, *cirq.DEFAULT_RESOLVERS]
 PAIRS = instances.program(instances.tables(2, 3))
 TALLIES = instances.program(instances.constrained(2, 2, "<=", seed=3))
+OVERLOAD = qc.Excess(qc.Tally([qc.Table.each([2, 1], [0, 1])]), 1)
 SMALL = [
     gates.UniformSuperposition(1),
     gates.UniformSuperposition(5),
@@ -25,7 +26,7 @@ SMALL = [
     gates.EqualSuperposition(qc.Integers(2, 3)),
     gates.EqualSuperposition(qc.Permutations(2), encoding="one-hot"),
     gates.PhaseShift(PAIRS.space, PAIRS.phase_terms, 0.3),
-    gates.PhaseShift(TALLIES.space, TALLIES.phase_terms, -0.2),
+    gates.PhaseShift(qc.Integers(2, 2), [qc.Term([qc.Table.constant(0.25)], [OVERLOAD])], -0.2),
     gates.CompleteGraphWalk(2, 0.4),
     gates.CompleteGraphWalk(3, 0.4, encoding="one-hot"),
     gates.CompleteGraphWalk(3, 0.3 * T + sympy.pi / 4),
