@@ -1,6 +1,7 @@
 """The sampler over feasible solutions, the automatic choice, and long runs."""
 
 import itertools
+import sys
 
 import cirq
 import numpy as np
@@ -122,6 +123,20 @@ def test_an_edited_circuit_is_never_sampled_without_its_gates(slow_qsim):
     assert [found.solution for found in qb.run(circuit, backend="auto").solutions] == [(1, 1, 1)]
     with pytest.raises(qc.InputError, match="was edited"):
         qb.run(circuit, backend="feasible")
+
+
+def test_without_qsim_a_bare_run_works_and_the_others_say_what_is_missing(qwoa, examples, monkeypatch):
+    monkeypatch.setitem(sys.modules, "qsimcirq", None)
+    monkeypatch.setitem(sys.modules, "qwoa_backends.execution.qsim_setup", None)
+    arguments = ("run", examples / "maxcut.json", "-p", 1, "--no-tune", "-O", 0, "--target", "ionq-forte-1")
+    bare = qwoa(*arguments, "--json")
+    assert (bare.json["backend"], "as qsim is not installed" in bare.err) == ("feasible", True)
+    for backend in ("qsim", "emulator"):
+        outcome = qwoa(*arguments, "--backend", backend)
+        assert (outcome.status, "needs the package qsimcirq" in outcome.err.splitlines()[-1]) == (1, True)
+    program = instances.program(instances.maxcut(3, 1), 0)
+    edited = qb.compile_circuit(qc.to_cirq(program)[:0] + cirq.X.on_each(cirq.LineQubit.range(3)), program=program)
+    assert qb.run(edited, 10, backend="auto").best.solution == (1, 1, 1)
 
 
 def test_rounds_on_feasible_solutions_return_the_best_rounds_circuit():

@@ -1,5 +1,6 @@
 """The simulators on this machine: what each can hold, how long it takes, and which to choose."""
 
+from importlib import import_module
 from typing import Literal, get_args
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
@@ -7,7 +8,7 @@ from qwoa_backends.execution.emulator import method_for, trajectory_seconds
 from qwoa_backends.execution.feasible import BYTES_A_SOLUTION, feasible_limits
 from qwoa_backends.execution.noiseless import QUICK_SECONDS, qsim_seconds, stage_count
 from qwoa_backends.execution.notices import Notify, duration
-from qwoa_compile.errors import InputError
+from qwoa_compile.errors import InputError, QwoaError
 from qwoa_compile.ir.spaces import Space
 from qwoa_compile.limits import MAX_SHOTS, check_memory
 
@@ -15,6 +16,7 @@ Simulator = Literal["auto", "qsim", "feasible", "braket-local", "emulator"]
 
 # qsim keeps one single-precision vector, or two with noise. Braket's simulator works in double precision, on copies.
 _BYTES_AN_AMPLITUDE = {"qsim": 9, "braket-local": 64, "emulator": 17}
+_NEEDS_QSIM = "needs the package qsimcirq, which cannot be imported. Install it, from source if it has no wheel here"
 
 
 def check_run(space: Space, qubits: int, shots: int, backend: Simulator) -> None:
@@ -23,6 +25,8 @@ def check_run(space: Space, qubits: int, shots: int, backend: Simulator) -> None
         raise InputError(f"There is no local back end {backend!r}. Use one of {', '.join(get_args(Simulator))}.")
     if not 1 <= shots <= MAX_SHOTS:
         raise InputError(f"Cannot take {shots} shots. Use 1 to {MAX_SHOTS:,}.")
+    if backend == "qsim" and not _has_qsim():
+        raise QwoaError(f"`backend='qsim'` {_NEEDS_QSIM}, or use `backend='auto'` or `backend='braket-local'`.")
     smaller = "Use a smaller instance. `count()` and `compile_program()` take larger ones."
     if backend == "auto":
         if not _fits(space, qubits, shots, "qsim"):
@@ -41,7 +45,16 @@ def check_run(space: Space, qubits: int, shots: int, backend: Simulator) -> None
 def _fits(space: Space, qubits: int, shots: int, backend: Simulator) -> bool:
     try:
         check_run(space, qubits, shots, backend)
-    except InputError:
+    except QwoaError:
+        return False
+    return True
+
+
+def _has_qsim() -> bool:
+    """qsimcirq has no wheel for some platforms, such as Linux on ARM."""
+    try:
+        import_module("qsimcirq")
+    except ImportError:
         return False
     return True
 
@@ -50,38 +63,58 @@ def choose_simulator(circuit: CompiledCircuit, budget: list[int], backend: Simul
     """The simulator for rounds of circuits like this one, with `budget` shots in each. It is never "auto".
 
     `notify` is told of an automatic choice, of what a simulator leaves untested, and of how long a long run will take.
-    The choice goes by counts of gates and not by the clock, so it is the same on any machine with enough memory.
     """
-    program, qubits, shots = circuit.require_program("run"), len(circuit.qubits), max(budget)
-    edited = bool(circuit.placed.source and circuit.placed.source.edits)
-    size, on_qsim = f"{len(circuit.gates):,} gates on {qubits} qubits", len(budget) * qsim_seconds(circuit)
-    reason = ""
-    if backend == "auto":
-        holds = _fits(program.space, qubits, shots, "qsim")
-        if edited or (holds and (on_qsim <= QUICK_SECONDS or not _fits(program.space, qubits, shots, "feasible"))):
-            backend = "qsim"
-            notify("Back end: qsim. It runs the compiled gates without noise, which `backend='emulator'` adds.")
-        else:
-            backend = "feasible"
-            reason = f", as qsim would take about {duration(on_qsim)} over {size}"
-            reason = reason if holds else f", as qsim has too little memory for {qubits} qubits"
-    check_run(program.space, qubits, shots, backend)
+    program, automatic, reason = circuit.require_program("run"), backend == "auto", ""
+    if automatic:
+        objection = _objection_to_qsim(circuit, budget)
+        backend = "qsim" if objection is None else "braket-local" if _is_edited(circuit) else "feasible"
+        reason = f", as {objection}" if objection else ""
+    check_run(program.space, len(circuit.qubits), max(budget), backend)
     if backend == "feasible":
-        if edited:
+        if _is_edited(circuit):
             raise InputError(
-                "The circuit was edited, and `backend='feasible'` would not see that. Use `backend='qsim'`."
+                "The circuit was edited, and `backend='feasible'` would not see that. Use `backend='auto'`."
             )
         notify(f"Back end: feasible{reason}. {feasible_limits(program, circuit.options)}")
-    elif backend == "qsim" and on_qsim > QUICK_SECONDS:
-        unseen = " There is too little memory to run it in stages, so it shows no progress." * (
-            stage_count(circuit) == 1
+    elif automatic:
+        notify(
+            f"Back end: {backend}{reason}. It runs the compiled gates without noise, which `backend='emulator'` adds."
         )
-        notify(f"qsim should take about {duration(on_qsim)} over {size}. Ctrl-C stops it.{unseen}")
+    if backend == "qsim" and (seconds := len(budget) * qsim_seconds(circuit)) > QUICK_SECONDS:
+        unseen = (
+            ""
+            if stage_count(circuit) > 1
+            else " There is too little memory to run it in stages, so it shows no progress."
+        )
+        notify(f"qsim should take about {duration(seconds)} over {_size(circuit)}. Ctrl-C stops it.{unseen}")
     elif backend == "emulator" and method_for(circuit) == "qsim-trajectories":
-        seconds = trajectory_seconds(circuit, sum(budget))
-        if seconds > QUICK_SECONDS:
+        if not _has_qsim():
+            raise QwoaError(f"Emulating {_size(circuit)} {_NEEDS_QSIM}, or use a smaller circuit.")
+        if (seconds := trajectory_seconds(circuit, sum(budget))) > QUICK_SECONDS:
             notify(
-                f"The emulator should take about {duration(seconds)} for {sum(budget):,} shots of {size}. "
+                f"The emulator should take about {duration(seconds)} for {sum(budget):,} shots of {_size(circuit)}. "
                 "Ctrl-C stops it, and fewer `shots` or layers are quicker."
             )
     return backend
+
+
+def _objection_to_qsim(circuit: CompiledCircuit, budget: list[int]) -> str | None:
+    """Why "auto" passes over qsim, or None. It goes by counts of gates and not by the clock, so a seed repeats."""
+    if not _has_qsim():
+        return "qsim is not installed"
+    if _is_edited(circuit):  # Only its gates can run it.
+        return None
+    run = (circuit.require_program("run").space, len(circuit.qubits), max(budget))
+    if not _fits(*run, "qsim"):
+        return f"qsim has too little memory for {len(circuit.qubits)} qubits"
+    if (seconds := len(budget) * qsim_seconds(circuit)) > QUICK_SECONDS and _fits(*run, "feasible"):
+        return f"qsim would take about {duration(seconds)} over {_size(circuit)}"
+    return None
+
+
+def _is_edited(circuit: CompiledCircuit) -> bool:
+    return bool(circuit.placed.source and circuit.placed.source.edits)
+
+
+def _size(circuit: CompiledCircuit) -> str:
+    return f"{len(circuit.gates):,} gates on {len(circuit.qubits)} qubits"
