@@ -44,7 +44,11 @@ def _fit(sizes: Sequence[Fraction], capacity: Fraction, bins: int) -> bool | Non
     # The bins are alike, so item i may as well go in one of the first i + 1.
     bounds = Bounds(0, np.tri(n, bins).ravel())
     result = milp(
-        np.zeros(n * bins), integrality=1, bounds=bounds, constraints=[once, loads], options={"node_limit": _MAX_NODES}
+        np.zeros(n * bins),
+        integrality=1,
+        bounds=bounds,
+        constraints=[once, loads],
+        options={"node_limit": _MAX_NODES, "presolve": False},
     )
     if result.x is None:
         return False if result.status == 2 else None

@@ -26,8 +26,6 @@ from qwoa_compile.problems.inputs.points import POINTS_KEY, great_circle_km, poi
 from qwoa_compile.problems.inputs.reading import Reading
 from qwoa_compile.problems.kind import NamedSolution, ProblemKind
 
-# A leg is one table on two customers and two vehicles while that has at most this many entries.
-_MAX_LEG_ENTRIES = 64
 _ROUNDING = 1e-12
 
 
@@ -170,9 +168,7 @@ def _length(matrix: np.ndarray, saving: np.ndarray, fleet: int) -> list[Term]:
     round_trips, legs = Table.constant(matrix[0].sum() + matrix[:, 0].sum()), [(i, i + 1) for i in range(n - 1)]
     if fleet == 1:
         return [Term((round_trips, Table(legs, -np.ones(n - 1), saving)))]
-    if (n * fleet) ** 2 <= _MAX_LEG_ENTRIES:
-        scopes = [(i, j, n + i, n + j) for i, j in legs]
-        return [Term((round_trips, Table(scopes, -np.ones(n - 1), np.multiply.outer(saving, np.eye(fleet)))))]
+    # A flag for each leg takes fewer gates than a table on two customers and two vehicles.
     is_direct = [Exceeds(Tally((Table.on([n + i, n + j], np.eye(fleet)),)), 0) for i, j in legs]
     return [
         Term((round_trips,)),

@@ -18,7 +18,7 @@ from qwoa_compile.ir.tables import Table
 from qwoa_compile.ir.tallies import Exceeds, Excess, Tally
 from qwoa_compile.limits import MAX_TALLY_BITS
 from qwoa_compile.problems.constraints.counting import Counted, counted_exactly, counted_in, magnitude, steps
-from qwoa_compile.problems.constraints.fractions import TOLERANCE
+from qwoa_compile.problems.constraints.fractions import TOLERANCE, as_fraction
 
 Form = Literal["table", "tally", "rounded tally", "always holds", "never holds"]
 
@@ -111,12 +111,12 @@ def _enforced(space: Space, condition: Condition) -> _Enforced:
     if _is_small(space, judged.tables):
         return _as_table(space, condition, judged, low, high)
     constraint = Constraint(condition.name, Tally(judged.tables), low, high)
-    terms = _tally_terms(judged, low, high, condition.scale)
+    terms = _tally_terms(judged, low, high, condition)
     if is_coarse:
         return _Enforced(constraint, "tally", terms)
     # The rounded bounds are widened by the rounding errors, so the phase never penalises a valid solution.
     rounded = counted_in(tables, float(steps(tables).max()) / _ROUNDED_STEP)
-    in_phase = _tally_terms(rounded, *rounded.counts_between(condition.low, condition.high, tolerance), condition.scale)
+    in_phase = _tally_terms(rounded, *rounded.counts_between(condition.low, condition.high, tolerance), condition)
     both = [replace(term, score_only=True) for term in terms] + [replace(term, phase_only=True) for term in in_phase]
     return _Enforced(constraint, "rounded tally", both)
 
@@ -162,10 +162,11 @@ def _as_table(space: Space, condition: Condition, counted: Counted, low: int | N
     grid = np.indices(shape).reshape(len(scope), -1).T
     local = (Table(np.searchsorted(scope, table.variables), table.weights, table.values) for table in counted.tables)
     counts = np.sum([table.evaluate(grid) for table in local], axis=0).reshape(shape)
-    amount = np.abs(counts - np.clip(counts, low, high)) * (float(counted.unit) / condition.scale)
-    if amount.all():
+    beyond, (below, above) = counts - np.clip(counts, low, high), _margins(counted, low, high, condition)
+    if beyond.all():
         return _never(condition.name)
-    broken = Table.on(scope, amount > 0)
+    amount = (np.abs(beyond) * float(counted.unit) - below * (beyond < 0) - above * (beyond > 0)) / condition.scale
+    broken = Table.on(scope, beyond != 0)
     constraint = Constraint(condition.name, Tally((broken,)), high=0)
     if broken.is_zero:
         return _Enforced(constraint, "always holds")
@@ -173,24 +174,36 @@ def _as_table(space: Space, condition: Condition, counted: Counted, low: int | N
     return _Enforced(constraint, "table", terms)
 
 
-def _tally_terms(counted: Counted, low: int | None, high: int | None, scale: float) -> list[Term]:
-    tables, per_unit = counted.tables, float(counted.unit) / scale
+def _margins(counted: Counted, low: int | None, high: int | None, condition: Condition) -> tuple[float, float]:
+    """How far the real bounds lie beyond the last valid counts. A sum is broken by that much less than its count is."""
+    below = 0.0 if low is None else float(counted.offset + low * counted.unit - as_fraction(condition.low))
+    above = 0.0 if high is None else float(as_fraction(condition.high) - counted.offset - high * counted.unit)
+    return max(0.0, below), max(0.0, above)
+
+
+def _tally_terms(counted: Counted, low: int | None, high: int | None, condition: Condition) -> list[Term]:
+    tables, per_unit = counted.tables, float(counted.unit) / condition.scale
+    below, above = (margin / condition.scale for margin in _margins(counted, low, high, condition))
     if high is None and low is not None:
-        tables, high = tuple(table.scaled(-1) for table in tables), -low
+        tables, high, above = tuple(table.scaled(-1) for table in tables), -low, below
         low = None
     tally, one, terms = Tally(tables), Table.constant(1), []
     if high is not None:
         over = Exceeds(tally, high)
         amount = over if tally.bounds.high == high + 1 else Excess(tally, high)
-        terms += [Term((one.scaled(per_unit),), (amount,), ("variable",)), Term((one,), (over,), ("fixed",))]
+        terms += [
+            Term((one.scaled(per_unit),), (amount,), ("variable",)),
+            Term((one.scaled(-above),), (over,), ("variable",)),
+            Term((one,), (over,), ("fixed",)),
+        ]
     if low is not None:
         # max(0, low − T) = max(0, T − (low − 1)) − [T > low − 1] + low − T, so that both sides share one tally, and
         # each needs one comparison.
         reached = Exceeds(tally, low - 1)
-        gap = (one.scaled(per_unit * low), *(table.scaled(-per_unit) for table in tables))
+        gap = (one.scaled(per_unit * low - below), *(table.scaled(-per_unit) for table in tables))
         terms += [
             Term((one.scaled(per_unit),), (Excess(tally, low - 1),), ("variable",)),
-            Term((one.scaled(-per_unit),), (reached,), ("variable",)),
+            Term((one.scaled(below - per_unit),), (reached,), ("variable",)),
             Term(gap, weights=("variable",)),
             Term((one,), weights=("fixed",)),
             Term((one.scaled(-1),), (reached,), ("fixed",)),

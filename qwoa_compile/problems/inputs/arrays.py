@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_MAGNITUDE, MAX_TABLE_ENTRIES, check_limit
+from qwoa_compile.problems.constraints.fractions import common_factor, simple_fraction
 
 _MAX_DECIMALS = 6
 _SIGNIFICANT_DIGITS = 6
@@ -81,7 +82,7 @@ class Unit:
 
     @classmethod
     def of(cls, values: np.ndarray) -> "Unit":
-        """The largest unit that counts `values` exactly, if they have few decimals; otherwise six digits of them."""
+        """The largest unit that counts `values` exactly, if they are simple fractions; otherwise six digits of them."""
         largest = float(np.abs(values).max(initial=0))
         if largest == 0:
             return cls(1.0, True)
@@ -89,9 +90,14 @@ class Unit:
             scaled = values * 10.0**decimals
             if np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
                 return cls(math.gcd(*map(int, np.rint(scaled))) / 10**decimals, True)
+        fractions = [simple_fraction(value) for value in np.unique(values).tolist()]
+        size = common_factor(fraction for fraction in fractions if fraction is not None)
+        if None not in fractions and largest <= size * 10**_SIGNIFICANT_DIGITS:
+            return cls(float(size), True)
         return cls(10.0 ** (math.floor(math.log10(largest)) + 1 - _SIGNIFICANT_DIGITS), False)
 
     def count(self, values: ArrayLike, rounding: np.ufunc = np.rint) -> np.ndarray:
         """`values` in whole units. Those that are whole up to float error stay so, whatever the `rounding`."""
         scaled = np.asarray(values) / self.size
-        return np.where(np.isclose(scaled, np.rint(scaled), rtol=1e-13, atol=0), np.rint(scaled), rounding(scaled))
+        is_whole = self.exact | np.isclose(scaled, np.rint(scaled), rtol=1e-13, atol=0)
+        return np.where(is_whole, np.rint(scaled), rounding(scaled))

@@ -9,6 +9,7 @@ from typing import Any
 
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
+from qwoa_compile.limits import MAX_MAGNITUDE
 from qwoa_compile.problems.constraints.fractions import as_fraction
 from qwoa_compile.problems.models.layout import Place
 from qwoa_compile.problems.models.model import Model, Polynomial, Row, Variable, value_of
@@ -101,10 +102,26 @@ def _parsed(problem: Problem) -> Record:
             slacks,
             [fate for fate, _ in zip(stored["fates"], rows, strict=True)],
         )
-        record.values([0] * problem.space.n)
+        _check(record, problem)
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:
         raise InputError(f"The saved model is damaged ({error}). Save it again from its own file.") from error
     return record
+
+
+def _check(record: Record, problem: Problem) -> None:
+    """Raise where a damaged record would otherwise fail later."""
+    model = record.model
+    names, steps = [each.name for each in (*model.variables, *model.rows)], {each.step for each in model.variables}
+    if not all(isinstance(text, str) for text in (*names, *record.fates)) or not steps <= {0, 1, 2}:
+        raise ValueError("a name or a kind of variable is wrong")
+    wholes = [number or 0 for place in record.places.values() for number in place]
+    if not all(type(number) is int for number in (*wholes, *steps, *(slack.direction for slack in record.slacks))):
+        raise ValueError("a variable's place is not a whole number")
+    values = record.values([0] * problem.space.n)
+    if not all(abs(value) < MAX_MAGNITUDE**2 for value in values):
+        raise ValueError("a variable's value is too large")
+    for terms in (model.objective, *(row.terms for row in model.rows)):
+        value_of(terms, [0] * len(values))
 
 
 def _finite(bound: float) -> float | None:

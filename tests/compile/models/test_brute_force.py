@@ -119,3 +119,14 @@ def test_awkward_numbers_are_judged_as_given_and_never_penalised_when_valid(seed
     )
     assert phase[valid] == pytest.approx(plain[valid], abs=1e-8)
     assert (phase[np.abs(gaps) * ~valid > 0.1 * np.abs(coefficients / scale).max()] > plain.min()).all()
+
+
+@pytest.mark.parametrize("n", [2, 5])
+@pytest.mark.parametrize(("relation", "bound"), [("<=", 5), (">=", 2.5), ("=", 4)])
+def test_a_penalty_follows_the_amount_in_the_users_own_units(n, relation, bound):
+    coefficients = np.array([4, -2, 6, 2, 8][:n])
+    rule = qc.LinearConstraint(coefficients=coefficients, relation=relation, bound=bound)
+    problem = qc.custom(n, 3, constraints=[rule], penalty=[2, 3])
+    gaps = problem.space.solutions(np.arange(3**n)) @ coefficients - bound
+    amounts = {"<=": np.maximum(gaps, 0), ">=": np.maximum(-gaps, 0), "=": np.abs(gaps)}[relation]
+    assert [score for _, _, score, _ in outcomes(problem)] == pytest.approx(2 * amounts + 3 * (amounts > 0))

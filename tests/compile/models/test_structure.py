@@ -100,9 +100,8 @@ def test_a_squared_slack_becomes_a_qubo_term(read):
 
 
 def test_a_squared_slack_of_a_quadratic_row_becomes_a_quartic_term(read):
-    problem = read(
-        "min\n [ 2 s^2 ] / 2\nst\n s - [ a * b - 2 c * d + 3 a * c ] = -1\nbounds\n -3 <= s <= 3\nbin\n a b c d\ngen\n s\nend"
-    )
+    row = "s - [ a * b - 2 c * d + 3 a * c ] = -1"
+    problem = read(f"min\n [ 2 s^2 ] / 2\nst\n {row}\nbounds\n -3 <= s <= 3\nbin\n a b c d\ngen\n s\nend")
     wanted = [(a * b - 2 * c * d + 3 * a * c - 1) ** 2 for a, b, c, d in itertools.product((0, 1), repeat=4)]
     assert [value for _, value, _, _ in outcomes(problem)] == wanted
 

@@ -71,3 +71,8 @@ def test_many_sites_take_a_reference_from_local_search():
     problem = facility_location([2] * 4, [1] * 20, [1] * 20, costs=costs)
     assert evaluate(problem.objective.phase_terms((0, 0, 1)), np.array([[9, 9, 9, 9]])) == pytest.approx([4])
     assert "local search" in problem.about.notes[0]
+
+
+def test_thirds_fill_a_site_exactly():
+    problem = facility_location([1 / 3] * 3 + [2 / 3], [1, 2 / 3], [1, 1], costs=np.ones((4, 2)))
+    assert problem.is_valid([0, 0, 0, 1]) and not problem.is_valid([0, 0, 1, 0])
