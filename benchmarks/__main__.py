@@ -13,14 +13,15 @@ import psutil
 from qwoa_compile.files import write_atomically
 
 PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
-SECTIONS = ("compilers", "simulation", "tuning", "estimator", "emulator")
+SECTIONS = ("compilers", "simulation", "tuning", "spaces", "polish", "estimator", "emulator")
 
 
 def heading() -> str:
     versions = ", ".join(f"{name} {version(name)}" for name in ("qiskit", "pytket", "qsimcirq", "scipy", "numba"))
     machine = f"{os.cpu_count()} {platform.machine()} cores and {psutil.virtual_memory().total / 2**30:.0f} GiB"
     return (
-        "# Benchmarks\n\n`python -m benchmarks` writes this page. Times are wall-clock, with peers in the same run.\n"
+        "# Benchmarks\n\n`python -m benchmarks` writes this page. Times are wall-clock unless a section says otherwise,\n"
+        "with peers in the same run.\n"
         f"Measured on {machine}, with Python {platform.python_version()}, {versions}."
     )
 

@@ -32,8 +32,8 @@ def find_edits(
     missing = [place for place in range(len(wanted)) if place not in found]
     per_layer = (len(wanted) - 1) // max(1, lowered.program.schedule.p)
     names = [f"the {wanted[i].stage}" + (f" of layer {(i - 1) // per_layer + 1}" if i else "") for i in missing]
-    sentences = [f"The circuit lacks {_listed(names)}, as the program has it."] if missing else []
-    sentences += [f"The circuit adds {_listed(list(map(operation_name, added)))}."] if added else []
+    sentences = [f"Removed or changed: {_listed(names)}."] if missing else []
+    sentences += [f"Added: {_listed(list(map(operation_name, added)))}."] if added else []
     stages = {wanted[place].stage for place in missing}
     stages |= {op.gate.stage if isinstance(op.gate, QwoaGate) else "custom" for op in added}
     return tuple(sentences), frozenset(stages)

@@ -1,0 +1,83 @@
+site_name: qwoa-compile
+site_description: Compiler and resource estimator for the non-variational quantum walk-based optimisation algorithm
+strict: true
+# Plain file names and no web fonts, so that the site reads from a folder with no network.
+use_directory_urls: false
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, navigation.footer, content.code.copy]
+extra:
+  generator: false
+extra_css: [site/style.css]
+exclude_docs: |
+  site/*.py
+  site/__pycache__/
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+hooks: [docs/site/pages.py]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [., backends, resource_estimates]
+          options:
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            separate_signature: true
+            merge_init_into_class: true
+            members_order: source
+            docstring_section_style: list
+            filters: ["!^_"]
+markdown_extensions:
+  - admonition
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      toc_depth: 2
+      # The same anchors as a code host gives, so that links work in both.
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
+nav:
+  - Home: index.md
+  - Learn:
+      - tutorial.md
+      - algorithm.md
+      - notebooks/lp-to-braket.md
+      - notebooks/own-mixer.md
+      - notebooks/table-for-a-paper.md
+  - Problems:
+      - file-formats.md
+      - models.md
+      - your-own-problem.md
+      - spaces.md
+      - parameters.md
+  - Circuits:
+      - circuits.md
+      - phases.md
+      - cirq.md
+      - optimisation.md
+      - devices.md
+      - verification.md
+  - Running:
+      - running.md
+      - braket.md
+  - Figures:
+      - estimates.md
+      - Standard tables: tables/README.md
+      - paper.md
+      - benchmarks.md
+  - Reference:
+      - python-api.md
+      - reference/qwoa_compile.md
+      - reference/qwoa_compile.gates.md
+      - reference/qwoa_backends.md
+      - reference/qwoa_estimates.md
+      - architecture.md
+      - Contributing: CONTRIBUTING.md
+not_in_nav: |
+  tables/*
