@@ -1,7 +1,6 @@
 """Gates, depth, expected errors and compile time, beside Qiskit and pytket."""
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -234,7 +233,9 @@ def compile_time() -> str:
         mine, qiskit = cpu_seconds(qb.compile_program, program, grid), cpu_seconds(peers.qiskit, *job)
         pytket = f"{cpu_seconds(peers.pytket, *job):.1f}" if p == 1 else "-"
         rows.append([name, p, f"{mine:.1f}", f"{qiskit:.1f}", f"{mine / qiskit:.2f}", pytket])
-    rows.append(["maxcut", 100, f"{cpu_seconds(qb.compile_program, program_of('maxcut', 100), grid):.1f}", "-", "-", "-"])
+    rows.append(
+        ["maxcut", 100, f"{cpu_seconds(qb.compile_program, program_of('maxcut', 100), grid):.1f}", "-", "-", "-"]
+    )
     large = qc.make_program(weighted_maxcut(nx.convert_node_labels_to_integers(nx.grid_2d_graph(100, 8, True))), 10)
     seconds = cpu_seconds(qb.compile_program, large, "grid:29x29")
     rows.append(["a torus of 800, on `grid:29x29`", 10, f"{seconds:.1f}", "-", "-", "-"])
@@ -248,19 +249,25 @@ In CPU seconds, as the machine was shared, and for the default goal. Qiskit's ar
 
 
 def first_use() -> str:
-    command = [sys.executable, "-c", "from qwoa_cli.main import main; main()", "compile", "--no-tune"]
-    command += [ROOT / "examples" / "maxcut.json", "--target", GRID]
+    """Each run prints the user and system time of its own process, and then those of the processes that it started."""
+    script = "import atexit, os; atexit.register(lambda: print(*os.times())); from qwoa_cli.main import main; main()"
+    command = [
+        sys.executable,
+        "-c",
+        script,
+        "compile",
+        ROOT / "examples" / "maxcut.json",
+        "--no-tune",
+        "--target",
+        GRID,
+    ]
     with tempfile.TemporaryDirectory() as folder:
-
-        def seconds() -> float:
-            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-            subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": folder}, capture_output=True, check=True)
-            return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-
-        first, later = seconds(), seconds()
+        settings = {"env": os.environ | {"NUMBA_CACHE_DIR": folder}, "capture_output": True, "check": True}
+        outputs = [subprocess.run(command, **settings).stdout for _ in range(2)]
+    first, later = ([float(word) for word in output.splitlines()[-1].split()] for output in outputs)
     return (
-        f"As a whole command, the first row takes {later:.1f} CPU seconds. On first use it takes {first:.1f}, shared "
-        "among up to three processes, while numba compiles the searches."
+        f"As a whole command, the first row takes {sum(later[:2]):.1f} CPU seconds. On first use, while numba compiles "
+        f"the searches,\nit takes {sum(first[:2]):.1f}, and {sum(first[2:4]):.1f} more run alongside on other cores."
     )
 
 

@@ -19,10 +19,9 @@ CASES = [
     ("tiny-maxcut", 2, "rigetti-cepheus", 100_000),
     ("tiny-maxcut", 2, "aqt-ibex", 100_000),
     ("tiny-maxcut", 10, "ionq-forte-1", 4_000),
-    ("tiny-maxcut", 10, "rigetti-cepheus", 4_000),
-    ("maxcut", 1, "ionq-forte-enterprise", 400),
-    ("maxcut", 2, "ionq-forte-enterprise", 400),
-    ("maxcut", 1, "rigetti-cepheus", 400),
+    ("tiny-maxcut", 6, "iqm-emerald", 2_000),
+    ("maxcut", 1, "ionq-forte-enterprise", 200),
+    ("maxcut", 1, "iqm-emerald", 200),
 ]
 
 
@@ -39,13 +38,18 @@ def row(example: str, p: int, target: str, shots: int) -> list[object]:
     solutions = program.space.solutions(np.arange(len(ideal)))
     found = {entry.solution: entry.fraction for entry in qb.run(circuit, shots, backend="emulator").solutions}
     seen = np.array([found.get(tuple(solution), 0) for solution in solutions.tolist()])
-    size = [len(circuit.qubits), circuit.two_qubit_gates, method_for(circuit), f"{shots:,}"]
+    size = [
+        len(circuit.qubits),
+        f"{circuit.two_qubit_gates} / {circuit.two_qubit_depth}",
+        method_for(circuit),
+        f"{shots:,}",
+    ]
     shares = [kept(values, ideal, seen, shots) for values in (ideal, evaluate(program.score_terms, solutions))]
     return [example, p, target, *size, f"{success_probability(circuit):.2f}", *shares]
 
 
 def section() -> str:
-    headers = ["example", "p", "target", "qubits", "two-qubit gates", "method", "shots"]
+    headers = ["example", "p", "target", "qubits", "two-qubit gates / depth", "method", "shots"]
     parts = [
         "## The success model against the emulator",
         "`python -m benchmarks.emulator`. Both use the built-in calibrations, and neither is a measurement of "

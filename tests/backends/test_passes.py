@@ -1,5 +1,8 @@
 """Every pass keeps the state, on seeded random input."""
 
+import os
+import subprocess
+import sys
 from collections import Counter
 
 import networkx as nx
@@ -11,6 +14,7 @@ from hypothesis import strategies as st
 import qwoa_backends as qb
 import qwoa_compile as qc
 from qwoa_backends.circuit.placed import Placed, Segment
+from qwoa_backends.compiler.first_use import LABEL
 from qwoa_backends.compiler.passes.colouring import edge_rounds
 from qwoa_backends.compiler.passes.networks import with_rotations
 from qwoa_backends.compiler.passes.peephole import cancel
@@ -147,7 +151,27 @@ def test_a_higher_level_is_never_worse(problem, target, goal):
     assert qb.verify(circuits[2]).ok
 
 
+@pytest.mark.parametrize("goal", ["balanced", "gates", "depth"])
+def test_a_lone_term_needs_no_swap(goal):
+    graph = nx.empty_graph(5)
+    graph.add_edge(0, 4)
+    circuit = qb.compile_program(
+        instances.program(qc.maxcut(graph), 3), "heavy-hex:12", qc.CircuitOptions(optimize=goal)
+    )
+    assert circuit.two_qubit_gates == 5
+
+
 def test_one_seed_gives_one_circuit():
     program = instances.program(instances.maxcut(9))
     first, again = (qb.compile_program(program, "iqm-garnet", seed=5).gates for _ in range(2))
     assert first == again
+
+
+def test_the_wait_for_numba_is_announced(tmp_path):
+    script = (
+        "from qwoa_backends.compiler import first_use; from qwoa_backends.compiler.routing import warm_up as w\n"
+        "with first_use.announced_to(print): w.anneal_layout(w._CHIP, w._TERMS, 2, 1, w.stream(0), w._ZEROS)"
+    )
+    settings = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True, "text": True}
+    first, later = (subprocess.run([sys.executable, "-c", script], check=True, **settings).stdout for _ in range(2))
+    assert (first, later) == (f"{LABEL} 0 1\n{LABEL} 1 1\n", "")

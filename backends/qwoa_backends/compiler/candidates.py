@@ -26,6 +26,8 @@ _TKET_ROUTED_GATES = 200
 """The largest circuit that pytket routes too, at an effort of 1."""
 _MARGINS = {"gates": 1.25, "balanced": 2.0, "depth": 3.0}
 """How much costlier than the cheapest a circuit can look, and still turn out the best."""
+_FEW_QUBITS = 4
+"""On so few, the plainest route through all the layers can beat the best one for a layer and back."""
 _MOST_GATES_A_TERM = 8
 """Past the swap search's limit only twine is left, which takes n² gates however few the terms."""
 
@@ -94,7 +96,7 @@ class _Search:
         entangling = [block for block, synthesis in self.plain.items() if synthesis.two_qubit_gates]
         phase = self._repeated_phase(entangling) if self.searches else None
         by_gate = not phase or len(entangling) > 1
-        if by_gate:
+        if by_gate or self.job.width <= _FEW_QUBITS:
             yield Candidate(*general.route(self._on_wires(self.plain), chip, 0, seed))
         for settings in self.searches:
             report = partial(self.progress, "Routing" if settings.effort == 1 else "Searching longer")
@@ -114,7 +116,7 @@ class _Search:
         if not uses or any((step.block, step.qubits) != (uses[0].block, uses[0].qubits) for step in uses):
             return None
         block, wires = uses[0].block, uses[0].qubits
-        phase = quadratic_phase(block, self.job.stays_encoded)
+        phase = quadratic_phase(block, self.job.stays_encoded, MAX_ROUTED_GATES // len(uses))
         if not phase or MAX_TERMS < len(phase) < self.job.width**2 / _MOST_GATES_A_TERM:
             return None
         on_wires = {tuple(sorted(wires[qubit] for qubit in parity)): value for parity, value in phase.items()}

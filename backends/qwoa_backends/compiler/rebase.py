@@ -46,12 +46,16 @@ def rebase(segments: Iterable[Segment], target: Target | str, qubits: Iterable[i
 
 
 def with_native_zz(placed: Placed, target: Target) -> Placed:
-    """`placed` with each cx·rz·cx as one zz, where that is one native gate. The routers write only cx."""
+    """`placed` with each cx·rz·cx as one zz, where that is one native gate. The routers write only cx.
+
+    Gates change places, so none is marked as omitted or deferred any more.
+    """
     if target.edges is None or not target.has_zz:
         return placed
     distinct = {id(segment.ops): segment.ops for segment in placed.segments}
     fused = {key: cancel(ops, make_zz=True) for key, ops in distinct.items()}
-    return placed._replace(segments=[segment._replace(ops=fused[id(segment.ops)]) for segment in placed.segments])
+    segments = [Segment(part.step, fused[id(part.ops)], part.layout, part.frame) for part in placed.segments]
+    return placed._replace(segments=segments)
 
 
 def transcribe(segments: Iterable[Segment]) -> list[Gate]:

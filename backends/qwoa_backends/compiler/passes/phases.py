@@ -15,9 +15,9 @@ _MAX_TERMS = 100_000
 _MAX_COLOURED = 25_000
 
 
-def quadratic_phase(block: Block, stays_encoded: bool) -> Polynomial | None:
-    """The block's polynomial, if it is a table phase of modest size with terms on two qubits and none on more."""
-    if not isinstance(block, TablePhase) or block.counts().rotations > _MAX_TERMS:
+def quadratic_phase(block: Block, stays_encoded: bool, most_terms: int = _MAX_TERMS) -> Polynomial | None:
+    """The block's polynomial, if it is a table phase within that size, with terms on two qubits and none on more."""
+    if not isinstance(block, TablePhase) or block.counts().rotations > most_terms:
         return None
     phase = block.polynomial() if stays_encoded else _polynomial_on_all_states(block)
     return phase if phase and max(map(len, phase)) == 2 else None

@@ -133,7 +133,7 @@ def _anneal(
     states: _States,
     timetable: Timetable,
 ) -> float:
-    """The lowest cost found. Its plan is left in `states`."""
+    """The lowest cost found. Its plan is left in `states` and, if `timed`, the last plan timed in `timetable`."""
     term_of, adjacent, term_cost = tables
     readout_cost, depth_weight, idle, turn_share = weights
     layouts, swaps, lengths, at, where = states

@@ -126,8 +126,8 @@ def time_cost(timetable: Timetable, length: int, depth_weight: float, idle: np.n
     by_site, lateness, waiting = timetable.sites, 0.0, 0.0
     for site in range(len(idle)):
         free = np.int64(by_site[_FREE, site])
-        lateness += max(0, free + 8 - length) ** 2
         if free:
+            lateness += max(0, free + 8 - length) ** 2
             span = free - np.int64(by_site[_FIRST, site])
             waiting += idle[site] * (span - np.int64(by_site[_LOAD, site]) + turn_share * (length - span))
     return depth_weight * (length + lateness / (8 * (len(timetable.busy) - 1))) + waiting
