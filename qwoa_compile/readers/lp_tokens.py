@@ -32,6 +32,7 @@ _INDEX = r"\[[^\[\]]*\]"
 _NAME = rf"[^\s0-9./+\-*^<>=:\[\]](?:[^\s+\-*^<>=:\[\]]|{_INDEX})*+"
 _LEADING_LABEL = re.compile(rf"\s*((?:{_INDEX}|[^\s:])++)\s*:")
 _COMMENT = re.compile(r"\\.*|(?<!\S);.*")
+_INDENTED_NAMES = re.compile(r"[ \t][^-+<>=:*^]*")
 _NOT_NUMBERS = ("inf", "infinity", "nan")
 _AFTER_SIGN = ("sign", "*")
 
@@ -158,13 +159,15 @@ def _kind(section: re.Match[str]) -> str:
 def _tokens(lines: list[tuple[int, str]]) -> Iterator[Token]:
     pattern, names, previous = _pattern(lines), set[str](), ""
     last_line, last_text = lines[-1]
+    indents_names = any(_INDENTED_NAMES.fullmatch(text) for _, text in lines)
     for number, text in [*lines[:-1], (last_line, last_text.rstrip()[: -len("end")])]:
         place, may_be_label = 0, True
         while match := pattern.search(text, place):
             kind, word = match.lastgroup, match[match.lastgroup or 0]
             # A variable may be called bin or max, so a keyword is one only where no term can be under way.
             is_between = previous not in _AFTER_SIGN if not place else previous in (*_SECTIONS, "name", "]", "divisor")
-            if is_between and kind != "sign" and word not in names and (section := _SECTION.match(text, place)):
+            is_variable = word in names and not (indents_names and match.start() == 0)
+            if is_between and kind != "sign" and not is_variable and (section := _SECTION.match(text, place)):
                 kind, word, place, may_be_label = _kind(section), section[0].strip(), section.end(), True
                 if kind == "end":
                     raise LineError(number, "More text follows End. Remove it, or move End to the last line.")

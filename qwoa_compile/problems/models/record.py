@@ -111,7 +111,8 @@ def _parsed(problem: Problem) -> Record:
 def _check(record: Record, problem: Problem) -> None:
     """Raise where a damaged record would otherwise fail later."""
     model = record.model
-    names, steps = [each.name for each in (*model.variables, *model.rows)], {each.step for each in model.variables}
+    names = [variable.name for variable in model.variables] + [row.name for row in model.rows]
+    steps = {variable.step for variable in model.variables}
     if not all(isinstance(text, str) for text in (*names, *record.fates)) or not steps <= {0, 1, 2}:
         raise ValueError("a name or a kind of variable is wrong")
     wholes = [number or 0 for place in record.places.values() for number in place]

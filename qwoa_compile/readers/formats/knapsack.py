@@ -11,6 +11,7 @@ from qwoa_compile.readers.pairs import check_count
 from qwoa_compile.readers.source import LineError, Source
 
 _LAYOUT = "Start it with the number of items and the capacity, and then give each item's value and weight on a line."
+_ITEM_HEADINGS = re.compile(r"\W*(?:\w+\W+)?(?:value|profit)s?\W+weights?\W*", re.IGNORECASE)
 _PISINGER = re.compile(r"^n +(\d{1,9}) *\nc +(\d{1,30}) *\n(?:[a-z]+ .*\n)*((?:\d.*\n?)*)", re.MULTILINE)
 
 
@@ -20,7 +21,11 @@ def read(source: Source) -> Problem:
     if heading := re.search(r"(?im)^\W*(?:\w+\W+)?weights?\W+(?:value|profit)", source.text):
         raise LineError(source.line_at(heading.end()), f"The weights come before the values. {_LAYOUT}")
     numbers = Numbers.of_file(source)
-    n, widths, line = numbers.count(0, "items", MAX_VARIABLES), numbers.widths.tolist(), int(numbers.lines[0])
+    widths, line = numbers.widths.tolist(), int(numbers.lines[0])
+    above = [text for number, text in source.lines() if number < line]
+    if above and _ITEM_HEADINGS.fullmatch(above[-1]):
+        raise LineError(line, f"The items start with no capacity before them. {_LAYOUT}")
+    n = numbers.count(0, "items", MAX_VARIABLES)
     if widths[0] == 2 or widths[:2] == [1, 1]:
         capacity, items = numbers.values[1], numbers.part(3 - widths[0])
         if len(items.widths) == n + 1 and items.widths[-1] == n != 2 and set(items.values[-n:]) <= {0, 1}:

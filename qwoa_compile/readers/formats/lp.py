@@ -98,7 +98,7 @@ class _Parser:
         closing = tokens.expect("]", "a closing ]")
         if not tokens.accept("/"):
             if in_objective:
-                # Some solvers halve it all the same, and others do not.
+                # The format requires it, so without it the products may or may not have been doubled.
                 raise tokens.error(
                     "The objective's products are not followed by / 2. Double them, and add it.", closing
                 )

@@ -60,6 +60,12 @@ def test_odd_names_are_kept(read):
     assert (problem.about.variable_names, best(problem)) == (tuple(names), -20)
 
 
+def test_a_variable_may_be_named_like_a_section(read):
+    for indent, keyword in ((" ", "gen"), ("", "Generals")):
+        lines = ["max", " obj: x + 2 gen + y", "bounds", " y <= 3", "bin", f"{indent}gen", f"{indent}x", keyword]
+        assert read("\n".join([*lines, f"{indent}y", "end"])).space.sizes == (2, 2, 4)
+
+
 def test_sections_may_share_a_line(read):
     assert values(read("Minimize obj: x - [ 4 x*y ]/2 Subject To Binary x y End", "model.lp")) == [0, 0, 1, -1]
 

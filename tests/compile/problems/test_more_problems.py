@@ -127,6 +127,12 @@ def test_knapsack_layouts(read, text):
     assert read(text, problem="knapsack").objective == knapsack([9, 5, 4], [4, 3, 2], 7).objective
 
 
+@pytest.mark.parametrize("text", ["value,weight\n2,7\n9,4\n5,3\n", "2 7\nweight value\n4 9\n3 5\n", "3 7\n9 4\n5 3\n"])
+def test_a_knapsack_that_lacks_a_part_is_refused(read, text):
+    with pytest.raises(qc.InputError, match="line"):
+        read(text, problem="knapsack")
+
+
 def test_a_knapsack_read_as_a_graph_gets_a_warning(read):
     with pytest.warns(UserWarning, match="problem='knapsack'"):
         read("4 20\n9 6\n11 5\n13 9\n15 7\n")
