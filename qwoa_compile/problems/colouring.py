@@ -55,12 +55,8 @@ def _from_json(fields: Fields, reading: Reading) -> Problem:
 
 
 def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
-    if (edges := drawing.edges_to_draw(solution.problem)) is None:
-        return None
-    colours = np.array(solution.values)
-    positions, clashes = drawing.spring_layout(len(colours), edges), colours[edges[:, 0]] == colours[edges[:, 1]]
     caption = "The best colouring. A clash would be dark."
-    return drawing.Sketch(positions, colours, solution.variable_names, edges, clashes, caption)
+    return drawing.grouped_graph(solution.problem, solution.values, solution.variable_names, caption, marks_within=True)
 
 
 KIND = ProblemKind(

@@ -32,6 +32,17 @@ def edges_to_draw(problem: Problem) -> np.ndarray | None:
     return edges if problem.space.n <= _MAX_VERTICES and len(edges) <= _MAX_EDGES else None
 
 
+def grouped_graph(
+    problem: Problem, groups: Sequence[int], labels: Sequence[str], caption: str, *, marks_within: bool
+) -> Sketch | None:
+    """A graph with a colour for each group. The edges within groups stand out, or else those between them."""
+    if (edges := edges_to_draw(problem)) is None:
+        return None
+    colours = np.array(groups)
+    marked = (colours[edges[:, 0]] == colours[edges[:, 1]]) == marks_within
+    return Sketch(spring_layout(len(colours), edges), colours, labels, edges, marked, caption)
+
+
 def points_to_draw(problem: Problem, count: int | None = None) -> np.ndarray | None:
     """The problem's points, or None if it has too many to draw, or other than `count`: by default one a variable."""
     points, count = problem.about.points, problem.space.n if count is None else count

@@ -57,12 +57,10 @@ def _from_json(fields: Fields, reading: Reading) -> Problem:
 
 
 def _sketch(solution: NamedSolution) -> drawing.Sketch | None:
-    if (edges := drawing.edges_to_draw(solution.problem)) is None:
-        return None
-    groups = np.array(solution.values)
-    positions, cut = drawing.spring_layout(len(groups), edges), groups[edges[:, 0]] != groups[edges[:, 1]]
     caption = "The best partition. The edges between groups are dark."
-    return drawing.Sketch(positions, groups, solution.variable_names, edges, cut, caption)
+    return drawing.grouped_graph(
+        solution.problem, solution.values, solution.variable_names, caption, marks_within=False
+    )
 
 
 KIND = ProblemKind(
