@@ -215,7 +215,7 @@ def column_counts(height: int) -> Counts:
 
 def copy_parities(supports: np.ndarray, negated: np.ndarray, targets: Sequence[int]) -> list[Op]:
     """XORs each row's parity, or its negation, into a qubit of its own."""
-    ops = [gate("x", targets[row]) for row in np.flatnonzero(negated)]
+    ops = [gate("x", targets[row]) for row in np.flatnonzero(negated).tolist()]
     for controls in supports.T.tolist():
         ops += [cx(q, target) for q, target in zip(controls, targets, strict=False) if q != NO_QUBIT]
     return ops

@@ -225,7 +225,8 @@ class Choices:
         pieces = TallyPhase(self.space.n, self.encoding, terms, squares, Style(), self._expanded).pieces
         longest = max((len(piece.inner) for piece in pieces if isinstance(piece, ProductPhase)), default=0)
         toffoli: list[type[Adder]] = [RippleAdder, TreeAdder] if self.goal == "t" else [TreeAdder]
-        styles = [Style(*pair) for pair in product([FourierAdder, *toffoli], [None, *toffoli] if longest else [None])]
+        adders: list[type[Adder]] = [FourierAdder, *toffoli]
+        styles = [Style(adder, summer) for adder in adders for summer in (None, *(toffoli if longest else ()))]
         if any(len(each.groups()) > 1 for each in squares):
             styles += [replace(style, at_once=True) for style in styles if style.summer]
         circuits = [self._tally_circuit(terms, squares, style) for style in styles]

@@ -80,7 +80,7 @@ class Factors:
 
     def _geometry(self) -> tuple[np.ndarray, np.ndarray]:
         """The map from a row's pivot entries to coordinates p, and the signs with which matrix_ij = Σ ± p_i p_j."""
-        triangle = np.linalg.qr(self.matrix[:, self.pivots], mode="r")
+        triangle = np.linalg.qr(self.matrix[:, self.pivots])[1]
         core = triangle @ np.linalg.solve(self.matrix[np.ix_(self.pivots, self.pivots)], triangle.T)
         values, axes = np.linalg.eigh((core + core.T) / 2)
         return np.linalg.solve(triangle, axes * np.sqrt(np.abs(values))), np.sign(values)
@@ -161,7 +161,7 @@ def _lattice(vectors: np.ndarray, to_coordinates: np.ndarray) -> np.ndarray | No
 def _reduced(basis: np.ndarray, to_coordinates: np.ndarray) -> np.ndarray:
     """The basis after Lenstra–Lenstra–Lovász reduction, which finds a grid's own axes."""
     basis, k = basis.copy(), 1
-    triangle = np.linalg.qr((basis @ to_coordinates).T, mode="r")
+    triangle = np.linalg.qr((basis @ to_coordinates).T)[1]
     diagonal = triangle.diagonal()
     for _ in range(200 * len(basis) ** 2):  # Rounding error must not keep it going for ever.
         if k >= len(basis):

@@ -31,7 +31,7 @@ class Register(NamedTuple):
             parabola = np.polyval([bend / 2, slope - bend / 2, values[0]], np.arange(len(values)))
             if np.abs(parabola - values).max() <= 100 * NOISE * np.abs(values).max():
                 held = self.value(less=-self.offset)
-                polynomial = {(): values[0]}
+                polynomial: Polynomial = {(): values[0]}
                 add_to(polynomial, held, slope - bend / 2)
                 add_to(polynomial, multiply(held, held) if bend else {}, bend / 2)
                 return polynomial

@@ -19,7 +19,7 @@ from qwoa_compile.gates.elements.block import Block
 from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.ops import Op
-from qwoa_compile.gates.elements.parities import Parities, Polynomial, add_to, bit_value, multiply
+from qwoa_compile.gates.elements.parities import Parities, Parity, Polynomial, add_to, bit_value, multiply
 from qwoa_compile.gates.elements.series import Series
 from qwoa_compile.gates.phases.registers import Register, quadratic_form
 from qwoa_compile.gates.phases.squares import Squares
@@ -190,7 +190,7 @@ class _Planner:
     def _apply(self, terms: Sequence[Term | Squares]) -> None:
         on_tallies: Polynomial = {}
         for term in terms:
-            outer = reduce(multiply, map(self._factor, term.factors)) if term.factors else {(): 1.0}
+            outer = reduce(multiply, map(self._factor, term.factors)) if term.factors else {Parity(): 1.0}
             if isinstance(term, Squares):
                 self._squares(outer, term)
                 continue
