@@ -14,5 +14,5 @@ def resolver(cirq_type: str) -> type[QwoaGate] | None:
         The gate's class, or None if the name is not one of ours.
     """
     namespace, _, name = cirq_type.rpartition(".")
-    found = getattr(gates, name) if namespace == JSON_NAMESPACE and name in gates.__all__ else None
+    found = getattr(gates, name) if namespace == JSON_NAMESPACE and name in dir(gates) else None
     return found if isinstance(found, type) and issubclass(found, QwoaGate) and found is not QwoaGate else None
