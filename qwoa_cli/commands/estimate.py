@@ -227,7 +227,7 @@ def _of_family(
         raise InputError("--trade and --physical need numbers. Add --size, or give a FILE.")
     p = DEFAULT_LAYERS if program_flags.layers is None else program_flags.layers
     rows = sweep_family(family, sizes, p, request.options, request.compilation, t=t, beta=beta, seed=request.seed)
-    trade = []
+    trade: list[Estimate] = []
     for n in sizes if request.trade else ():
         program = typical_program(family, n, p, t, beta, request.seed, bool(request.options[0].rounding))
         trade += sweep_ancillas(program, request.options, family.name)

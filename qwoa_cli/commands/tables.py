@@ -13,7 +13,7 @@ def command(
     output: Annotated[str, typer.Option("-o", "--output", metavar="DIR", help="The folder to write them in.")],
     as_json: AsJson = False,
 ) -> None:
-    """Write the standard resource tables and plots: the paper's instances, scaling, walks and permutations."""
+    """Write the standard tables and plots: the paper's instances, ancillas, scaling, walks and permutations."""
     from qwoa_estimates.standard.writing import write_standard_set
 
     with progress_bars() as progress:

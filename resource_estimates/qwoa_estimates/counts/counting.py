@@ -49,6 +49,7 @@ def counted(lowered: Lowered, name: str = "", measure_depth: bool = True) -> Est
         total(lowered.mixer_counts),
         mixer_error=lowered.mixer.error_bound(times) if has_error else None,
         rounding_error=lowered.rounding_error or None,
+        constructions=lowered.phase.constructions,
     )
     if measure_depth and is_cheap_to_measure(lowered):
         logical = _with_exact_depths(logical, lowered)

@@ -77,6 +77,7 @@ class Logical(Displayed):
         mixer_error: For a walk by swaps, a bound on the distance between the final state and the exact walk's.
         trotter_distance: That distance itself, where the bound is 1 or more and a simulation is quick.
         rounding_error: Where the objective's data is rounded, a bound on the distance that this adds.
+        constructions: What the phase uses beyond the narrowest constructions, such as "matrix product".
     """
 
     kind: Literal["formula", "counted"]
@@ -91,6 +92,7 @@ class Logical(Displayed):
     mixer_error: float | None = None
     trotter_distance: float | None = None
     rounding_error: float | None = None
+    constructions: tuple[str, ...] = ()
 
     @property
     def qubits(self) -> int:

@@ -26,7 +26,7 @@ from qwoa_estimates.formulas import symbols as s
 from qwoa_estimates.formulas.factors import factor_formulas
 from qwoa_estimates.formulas.multisets import multiset_sizes
 from qwoa_estimates.formulas.program import Formula, Phase, program_formula
-from qwoa_estimates.formulas.spaces import INTEGERS, PERMUTATIONS, SpaceFormulas
+from qwoa_estimates.formulas.spaces import INTEGERS, PERMUTATIONS, SUBSETS, SpaceFormulas
 from qwoa_estimates.scalars import python_number
 
 _LARGE = 1000
@@ -70,7 +70,7 @@ def estimate_family(
     options = options or CircuitOptions()
     n, p, t, beta = map(python_number, (n, p, t, beta))
     check_size(n, "The size")
-    if family.phase is None or (may_choose_a_wider_phase(options) and n <= MODELS[family.problem].most_counted):
+    if not _has_formula(family, n) or (may_choose_a_wider_phase(options) and n <= MODELS[family.problem].most_counted):
         program = typical_program(family, n, p, t, beta, seed, bool(options.rounding))
         return counted(lower(program, options), family.name, measure_depth=False)
     at, error = _sizes(family, n, p, options, t, beta)
@@ -87,6 +87,11 @@ def estimate_family(
     return Estimate(
         family_subject(family, n, p, options), logical, note=note if may_choose_a_wider_phase(options) else None
     )
+
+
+def _has_formula(family: Family, n: int) -> bool:
+    """Two bits are prepared as a permutation, and a portfolio of every asset has no phase."""
+    return family.phase is not None and not (family.space is SUBSETS and (n <= 2 or n == family.choose))
 
 
 def may_choose_a_wider_phase(options: CircuitOptions) -> bool:
@@ -121,14 +126,13 @@ def formulas_for(
     """Each distinct formula that the `sizes` need, or without any the one for most large n and k."""
     if not sizes and family.takes_k and family.k is None:
         family = replace(family, k=_PLAIN_K)
-    if family.phase is None:
+    covered = [n for n in sizes or [max(_LARGE, 2 * (family.choose or 0))] if _has_formula(family, n)]
+    if not covered:
         most = MODELS[family.problem].most_counted
         shown = dict.fromkeys(min(python_number(n), most) for n in sizes or [_PLAIN_N])
         return space_formulas((typical_program(family, n, p, t, beta, 0, False) for n in shown), options, False)
     found = [
-        (each, _formula(family, each, _sizes(family, n, p, each, t, beta).values))
-        for each in options
-        for n in sizes or [_LARGE]
+        (each, _formula(family, each, _sizes(family, n, p, each, t, beta).values)) for each in options for n in covered
     ]
     return list({id(each[1]): each for each in found}.values())
 

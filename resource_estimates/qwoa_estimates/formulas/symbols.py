@@ -102,7 +102,7 @@ g_n = _symbol("g_n", "set bits in the Gray code of n", _n, lambda at: _gray_bits
 B = _symbol("B", "set bits in all of 1 to n", n * _n, lambda at: _set_bit_sums(at[n] + 1)[0])
 H = _symbol("H", "the sum of (j + 1) × (set bits of j) over j < n", n**2 * _n, lambda at: _set_bit_sums(at[n])[1])
 w_m = _symbol("w_m", "bits that count violated edges, ⌈log2 m⌉ + 1", _n, lambda at: (at[m] - 1).bit_length() + 1)
-w_n = _symbol("w_n", "bits that count a cluster's points, ⌊log2 n⌋ + 1", _n, lambda at: at[n].bit_length())
+w_n = _symbol("w_n", "bits that count to n, ⌊log2 n⌋ + 1", _n, lambda at: at[n].bit_length())
 
 w = _symbol("w", "bits of a site's load")
 c = _symbol("c", "Toffoli gates in all of a site's comparators", w)

@@ -248,8 +248,6 @@ def _try(program: Program, options: Sequence[CircuitOptions], compilation: Compi
         chance = success * ideal.probability_of_optimum + (1 - success) * from_random_bits
         shots = shots_for(chance)
         price = target.price(max(shots, target.shots[0] if target.shots else 1)) if shots else None
-        probabilities = (ideal.probability_of_optimum, success, chance)
-        candidates.append(
-            Candidate(each, schedule.p, gamma, t, beta, *probabilities, shots, price, **errors_by_cause(circuit))
-        )
+        figures = (ideal.probability_of_optimum, success, chance, shots, price)
+        candidates.append(Candidate(each, schedule.p, gamma, t, beta, *figures, **errors_by_cause(circuit)))
     return _Trial(candidates, ideal.optimal_solutions / program.space.size, ideal.optimum_is_valid, over_quota)

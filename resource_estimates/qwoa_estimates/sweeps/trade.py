@@ -12,7 +12,7 @@ from qwoa_estimates.counts.counting import counted
 from qwoa_estimates.counts.estimates import Estimates, factor_types
 from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, distinct
 
-_EXTREMES: tuple[Goal, ...] = ("gates", "depth", "t")
+EXTREMES: tuple[Goal, ...] = ("gates", "depth", "t")
 _MAX_BUDGETS = 6
 _UNLIMITED = 10**9
 _MAX_MEASURED_GATES = 4_000_000
@@ -36,7 +36,7 @@ def sweep_ancillas(program: Program, options: Sequence[CircuitOptions] = BOTH_EN
     aims = [
         replace(each, optimize=goal)
         for each in options
-        for goal in (_EXTREMES if each.optimize == "balanced" else (each.optimize,))
+        for goal in (EXTREMES if each.optimize == "balanced" else (each.optimize,))
     ]
     circuits = [lowered for aim in distinct(aims, factor_types(program.space)) for lowered in _circuits(program, aim)]
     exact = sum(lowered.counts().gates for lowered in circuits) <= _MAX_MEASURED_GATES

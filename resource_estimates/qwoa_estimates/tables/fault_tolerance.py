@@ -32,9 +32,9 @@ def logical_sheet(study: Study) -> Sheet:
         line += [cost.uncomputed_by_measurement] * measured
         line += [cost.fixed_t_gates, cost.rotations, cost.t_gates_per_rotation, cost.t_gates]
         lines.append([*line, depth_cell(cost.rotation_depth, logical.exact_depth)])
-    headers = [*labels.headers, "qubits", "Toffoli", *["measured"] * measured, "fixed T", "rotations", "T each"]
+    headers = [*labels.headers, "qubits", "Toffoli", *["measured ANDs"] * measured, "fixed T", "rotations", "T each"]
     notes = [*model_notes(study, (cost for *_, cost in costs)), "Fixed T includes the Toffoli gates' own."]
-    notes += ["Measured counts those ANDs, which Toffoli leaves out."] * measured
+    notes += ["Toffoli leaves those measured ANDs out."] * measured
     title = f"Fault-tolerant logical cost with {model_of(study.synthesis).name}, at -O 0 ({logical_kinds(study.rows)})"
     return Sheet(title, [*headers, "T in all", "rotation depth"], lines, [" ".join(notes + bound_notes(lines))])
 

@@ -8,6 +8,7 @@ import sympy
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.counts.estimates import chosen_mixer, gates
 from qwoa_estimates.families.scaling import may_choose_a_wider_phase
+from qwoa_estimates.formulas.constructions import CONSTRUCTIONS, ConstructionFormula
 from qwoa_estimates.formulas.order import leading_order, tidy
 from qwoa_estimates.formulas.program import Formula
 from qwoa_estimates.formulas.spaces import PERMUTATIONS
@@ -42,11 +43,43 @@ def formula_sheets(study: Study) -> list[Sheet]:
         notes.append("The phase's count depends on the instance's data, so it has no formula and is left out.")
     elif study.family:
         notes.append(f"The formulas assume that {study.family.assumption}.")
-        if any(may_choose_a_wider_phase(options) for options, _ in study.formulas):
+        if shows_constructions(study):
             notes.append("They are for the narrowest phase. With these options, counted rows may have a cheaper one.")
     notes += ["On permutations, k = n."] * any(formula.space is PERMUTATIONS for _, formula in study.formulas)
     shown = [cell for sheet in found for line in sheet.rows for cell in line if isinstance(cell, Math)]
-    return [*found, symbol_sheet(shown, notes)]
+    return [*found, symbol_sheet(shown, notes), *([construction_sheet()] if shows_constructions(study) else [])]
+
+
+def shows_constructions(study: Study) -> bool:
+    return any(may_choose_a_wider_phase(options) for options, _ in study.formulas)
+
+
+def construction_sheet() -> Sheet:
+    lines: list[list[Cell]] = [
+        [each.name, _QUANTITIES.get(quantity, quantity), Math(expression)]
+        for each in CONSTRUCTIONS
+        for quantity, expression in _construction_costs(each).items()
+        if expression != 0
+    ]
+    notes = ["Toffoli gates are those of the unitary circuit. Each construction has its own symbols."]
+    for each in CONSTRUCTIONS:
+        meanings = "; ".join(f"{symbol}: {meaning}" for symbol, meaning in each.symbols.items())
+        notes.append(f"Symbols of the {each.name}. {meanings}." + f" It holds where {each.where}." * bool(each.where))
+    return Sheet("Formulas: the phases that ancillas buy", ["construction", "quantity", "formula"], lines, notes)
+
+
+def construction_records() -> list[dict[str, Any]]:
+    return [
+        {"name": each.name, "symbols": dict(each.symbols), "where": each.where}
+        | {quantity: str(expression) for quantity, expression in _construction_costs(each).items()}
+        for each in CONSTRUCTIONS
+    ]
+
+
+def _construction_costs(construction: ConstructionFormula) -> dict[str, sympy.Expr]:
+    counts = gates(construction.counts)
+    found = {quantity: counts[quantity] for quantity in ("two_qubit_gates", "toffoli_gates", "rotations")}
+    return {quantity: sympy.sympify(value) for quantity, value in (found | {"ancillas": construction.ancillas}).items()}
 
 
 def formula_records(study: Study) -> list[dict[str, Any]]:

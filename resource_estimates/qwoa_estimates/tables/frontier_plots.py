@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -12,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from qwoa_estimates.counts.estimates import Estimate
 from qwoa_estimates.fault_tolerance.synthesis import model_of
 from qwoa_estimates.sweeps.study import Study
+from qwoa_estimates.sweeps.trade import EXTREMES
 from qwoa_estimates.tables.fault_tolerance import PHYSICAL_MODEL, as_row, by_hardware, hardware_words
 from qwoa_estimates.tables.labels import Labels
 from qwoa_estimates.tables.plots import COLOURS, DASHES, MARKERS
@@ -41,22 +43,26 @@ def frontier_plot(study: Study) -> Figure:
 
 def _draw_trade(part: SubFigure, rows: Sequence[Estimate], study: Study) -> None:
     labels = Labels(rows, always=("goal", "budget"))
-    curves: dict[tuple[str, str], list[tuple[float, ...]]] = defaultdict(list)
+    curves: dict[tuple[str, str, str], list[tuple[float, ...]]] = defaultdict(list)
     measured, exact = False, True
     for row in rows:
         assert row.logical
         total, cost = row.logical.total, study.fault_tolerant_cost(row.logical)
         measured, exact = measured or cost.uncomputed_by_measurement > 0, exact and row.logical.exact_depth
         point = (row.logical.qubits, total.two_qubit, total.two_qubit_depth, cost.t_gates)
-        curves[row.subject.options.encoding, labels.name(row, without=("budget",))].append(tuple(map(float, point)))
+        options = row.subject.options
+        curves[options.encoding, options.optimize, labels.name(row, without=("budget",))].append(
+            tuple(map(float, point))
+        )
+    several = len({goal for _, goal, _ in curves}) > 1
     panels, drawn = part.subplots(1, 3), Counter[str]()
-    for (encoding, name), points in curves.items():
+    for (encoding, goal, name), points in curves.items():
         qubits, *costs = zip(*points, strict=True)
         style = {"color": COLOURS[encoding], "linestyle": DASHES[drawn[encoding] % len(DASHES)], **MARKERS[encoding]}
         drawn[encoding] += 1
-        for axes, values in zip(panels, costs, strict=True):
-            # Steps, since a budget between two points buys only what the lower one does.
-            axes.plot(qubits, values, drawstyle="steps-post", linewidth=1.3, label=name, **style)
+        for axes, aim, values in zip(panels, EXTREMES, costs, strict=True):
+            # Each panel's own goal stands out, and the others show what that goal costs elsewhere.
+            axes.plot(qubits, values, linewidth=1.3, alpha=0.3 if several and goal != aim else 1, label=name, **style)
     names = ("Two-qubit gates", "Two-qubit depth" + ", upper bound" * (not exact), "T gates")
     for axes, name in zip(panels, names, strict=True):
         _finish(axes, "Qubits", name)
@@ -93,7 +99,7 @@ def _finish(axes: Axes, x_label: str, y_label: str) -> None:
     """Logarithmic axes where the values span enough. Otherwise costs start at 0, so that small gaps look small."""
     lines = axes.get_lines()
     for axis, set_scale, place in ((axes.xaxis, axes.set_xscale, 0), (axes.yaxis, axes.set_yscale, 1)):
-        values = [value for line in lines for value in line.get_xydata()[:, place]]  # type: ignore[call-overload,index]
+        values = [value for line in lines for value in np.asarray(line.get_xydata())[:, place]]
         if values and max(values) > 4 * min(values) > 0:
             set_scale("log")
             if max(values) < 100 * min(values):
@@ -115,7 +121,9 @@ def _short(value: float) -> str:
 def _legend(beside: Axes, of: Axes | None = None) -> None:
     handles, names = (of or beside).get_legend_handles_labels()
     names = [plain(name).replace("$", r"\$") for name in names]
-    beside.legend(handles, names, frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+    legend = beside.legend(handles, names, frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+    for line in legend.get_lines():
+        line.set_alpha(1)
 
 
 def _title(part: SubFigure, *lines: str) -> None:

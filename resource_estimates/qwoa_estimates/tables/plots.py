@@ -48,7 +48,12 @@ def draw_curves(axes: Axes, curves: Curves, x_label: str, y_label: str, logarith
     for label, points in curves.items():
         encoding = "one-hot" if "one-hot" in label else "binary"
         colour, marker = COLOURS[encoding], MARKERS[encoding]
-        style = {"color": colour, "linestyle": DASHES[seen[colour] % 4], "linewidth": 1.3, "label": label}
+        style: dict[str, Any] = {
+            "color": colour,
+            "linestyle": DASHES[seen[colour] % 4],
+            "linewidth": 1.3,
+            "label": label,
+        }
         axes.plot(*zip(*points, strict=True), **style, **(marker if len(points) <= _MAX_MARKERS else {}))
         seen[colour] += 1
     if logarithmic:

@@ -17,9 +17,10 @@ def document(study: Study) -> dict[str, Any]:
     if study.family:
         found["assumes"] = study.family.assumption
     if study.formulas:
-        from qwoa_estimates.tables.formulas import formula_records, legend
+        from qwoa_estimates.tables.formulas import construction_records, formula_records, legend, shows_constructions
 
         found |= {"formulas": formula_records(study), "legend": legend(study)}
+        found |= {"constructions": construction_records()} if shows_constructions(study) else {}
     if study.advice:
         found["advice"] = list(map(_advice, study.advice))
     if study.trade:
@@ -51,6 +52,7 @@ def record(row: Estimate, study: Study) -> dict[str, Any]:
     if logical:
         found["mixer_error_bound"] = logical.mixer_error
         found |= {"trotter_distance": logical.trotter_distance, "rounding_error": logical.rounding_error or 0.0}
+        found["phase_constructions"] = list(logical.constructions)
         found["breakdown"] = {"kind": logical.kind, "qubits": logical.qubits, "depth_is_exact": logical.exact_depth}
         found["breakdown"] |= stages(logical)
         found["fault_tolerant"] = asdict(study.fault_tolerant_cost(logical))

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from qwoa_estimates.counts.estimates import figures, stages
+from qwoa_estimates.counts.estimates import Estimate, figures, stages
 from qwoa_estimates.sweeps.study import Study
 from qwoa_estimates.tables.fault_tolerance import logical_kinds, logical_sheet, model_notes, physical_sheets
 from qwoa_estimates.tables.labels import Labels
@@ -73,6 +73,15 @@ def totals(study: Study) -> Sheet:
             kind for kind in ("counted", "compiled") if any(row.kind == kind for row in study.rows)
         ):
             notes.append(f"{drawn.capitalize()} rows are for one seeded random instance of each size.")
+    if used := dict.fromkeys(word for row in study.rows if row.logical for word in row.logical.constructions):
+        notes.append(f"Phase constructions in use: {', '.join(used)}.")
+    if any(
+        row.subject.options.ancillas is None and row.subject.options.optimize != "t" and _is_large(row)
+        for row in study.rows
+    ):
+        notes.append(
+            "Rows with no budget of ancillas have the narrowest phase. A budget may cut their cost many times."
+        )
     notes += dict.fromkeys(row.note for row in study.rows if row.note)
     notes += [_ERROR_NOTES[key] for key in errors]
     for row in study.rows:
@@ -81,6 +90,11 @@ def totals(study: Study) -> Sheet:
     title = labels.shared + (f", for {study.target.name}" if study.target else "")
     headers += [_ERRORS[key] for key in errors]
     return Sheet(f"Totals: {title}" if labels.shared else "Totals", headers, lines, notes)
+
+
+def _is_large(row: Estimate) -> bool:
+    """Whether the phase has far more gates than a rotation on each pair of variables would take."""
+    return bool(row.logical and not row.compiled and row.logical.phase.two_qubit > 4 * row.subject.n**2)
 
 
 def breakdown(study: Study) -> Sheet:

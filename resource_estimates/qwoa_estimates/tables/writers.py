@@ -116,7 +116,7 @@ def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{key}_")
         elif isinstance(value, str | list):
-            text = plain(value if isinstance(value, str) else " ".join(value))
+            text = plain(value if isinstance(value, str) else "; ".join(value))
             # A spreadsheet would run text that starts with one of these.
             yield prefix + key, f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
         else:
