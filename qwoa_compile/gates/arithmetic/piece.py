@@ -77,6 +77,10 @@ class TemporaryAnds(Block):
     def width(self) -> int:
         return self.block.width
 
+    @property
+    def reuses_scratch(self) -> bool:
+        return True
+
     def ops(self) -> list[Op]:
         ops = self.block.ops()
         return [op._replace(toffoli=op.toffoli._replace(temporary=True)) if op.name == "rccx" else op for op in ops]

@@ -38,6 +38,14 @@ class Block(ABC):
     @abstractmethod
     def width(self) -> int: ...
 
+    @property
+    def reuses_scratch(self) -> bool:
+        """Whether many qubits leave the computational basis again as soon as they are back in it.
+
+        Cancelling those changes of basis would leave them all in superposition at once, which `verify` cannot follow.
+        """
+        return False
+
     @abstractmethod
     def ops(self) -> list[Op]:
         """The gates. Those with a slot take their angle from the step's parameters."""

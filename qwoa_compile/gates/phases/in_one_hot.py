@@ -22,6 +22,10 @@ class InOneHot(Block):
     def width(self) -> int:
         return max(self.encoding.qubits(self.n), *(block.width for block in self.blocks))
 
+    @property
+    def reuses_scratch(self) -> bool:
+        return True
+
     def ops(self) -> list[Op]:
         registers = [self.encoding.register(variable) for variable in range(self.n)]
         # Bit j of a binary register becomes its one-hot qubit 2^j, and ancillas become the others.

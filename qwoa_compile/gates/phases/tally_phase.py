@@ -79,6 +79,10 @@ class TallyPhase(Block):
     def width(self) -> int:
         return self._planner.width
 
+    @property
+    def reuses_scratch(self) -> bool:
+        return bool(self.squares) or self.style != Style()
+
     def ops(self) -> list[Op]:
         return [op for piece in self.pieces for op in piece.ops()]
 
