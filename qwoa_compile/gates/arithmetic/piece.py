@@ -57,7 +57,7 @@ def in_sequence(pieces: Sequence[Piece]) -> Counts:
 def in_parallel(pieces: Sequence[Piece]) -> Counts:
     """Each piece starts as soon as all of its qubits are free. This is `staggered`, for few pieces on many qubits."""
     counts, qubits = _each_counted(pieces), [np.array(piece.qubits, dtype=np.int64) for piece in pieces]
-    free = np.zeros((1 + max(int(on.max(initial=0)) for on in qubits), 3), dtype=np.int64)
+    free = np.zeros((1 + max((int(on.max(initial=0)) for on in qubits), default=0), 3), dtype=np.int64)
     for on, each in zip(qubits, counts, strict=True):
         free[on] = free[on].max(axis=0, initial=0) + np.array([each.depth, each.two_qubit_depth, each.rotation_depth])
     return total(counts).with_depth(*free.max(axis=0).tolist())
