@@ -115,7 +115,10 @@ def _format_of(path: str) -> Format:
 
 def _with_flags(study: "Study") -> "Study":
     """The study with the library's messages in the command line's terms."""
-    rows = [replace(row, error=row.error and with_flags(row.error)) for row in study.rows]
+    rows = [
+        replace(row, error=row.error and with_flags(row.error), note=row.note and with_flags(row.note))
+        for row in study.rows
+    ]
     advice = [replace(a, verdict=with_flags(a.verdict), notes=tuple(map(with_flags, a.notes))) for a in study.advice]
     physical = [replace(each, error=each.error and with_flags(each.error)) for each in study.physical]
     return replace(study, rows=rows, advice=advice, physical=physical)

@@ -74,7 +74,8 @@ def test_a_files_formulas_give_its_counts(qwoa, tmp_path):
 def test_past_the_counted_sizes_a_row_says_that_its_phase_is_the_narrowest():
     options = qc.CircuitOptions(optimize="t")
     small, large = (estimate_family(Family("maxcut"), n, 1, options) for n in (8, 10**6))
-    assert (small.kind, small.note, large.kind) == ("counted", None, "formula") and "narrowest" in large.note
+    assert (small.kind, large.kind) == ("counted", "formula")
+    assert "`data_bits" in small.note and "narrowest" in large.note
     with pytest.raises(qc.InputError, match="needs at least"):
         estimate_family(Family("kmeans"), 10**6, 1, qc.CircuitOptions(ancillas=3))
 

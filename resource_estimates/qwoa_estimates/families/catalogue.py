@@ -25,6 +25,8 @@ class Model(NamedTuple):
     """The largest n at which an instance is built and counted, which takes some seconds."""
     k: int | None = None
     """The default, where k may be given."""
+    gains_from_whole_numbers: bool = False
+    """Whether they allow a low-rank phase, or equal angles."""
 
     @property
     def takes_density(self) -> bool:
@@ -32,7 +34,7 @@ class Model(NamedTuple):
 
 
 MODELS = {
-    "maxcut": Model(INTEGERS, phases.maxcut, f"{PAIRS} are edges", 512),
+    "maxcut": Model(INTEGERS, phases.maxcut, f"{PAIRS} are edges", 512, gains_from_whole_numbers=True),
     "mis": Model(
         INTEGERS, phases.qubo, f"{PAIRS} are edges, and no vertex's weight cancels its penalties exactly", 512
     ),
@@ -43,9 +45,12 @@ MODELS = {
         phases.pair_tables,
         f"{PAIRS} have a flow, no facility has one to itself, and the distances have no special structure",
         256,
+        gains_from_whole_numbers=True,
     ),
-    "tsp": Model(PERMUTATIONS, phases.tour, "the distances have no special structure", 256),
-    "kmeans": Model(INTEGERS, phases.kmeans, "no two points coincide", 512, k=3),
+    "tsp": Model(
+        PERMUTATIONS, phases.tour, "the distances have no special structure", 256, gains_from_whole_numbers=True
+    ),
+    "kmeans": Model(INTEGERS, phases.kmeans, "no two points coincide", 512, k=3, gains_from_whole_numbers=True),
     "cflp": Model(
         INTEGERS,
         phases.facilities,

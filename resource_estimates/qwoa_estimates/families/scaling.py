@@ -29,6 +29,10 @@ from qwoa_estimates.formulas.program import Formula, Phase, program_formula
 from qwoa_estimates.formulas.spaces import INTEGERS, PERMUTATIONS, SUBSETS, SpaceFormulas
 from qwoa_estimates.scalars import python_number
 
+_REAL_DATA = (
+    "The instance's data are arbitrary real numbers, which rule out the cheapest phases. Most benchmarks have whole "
+    "numbers: for those, add `data_bits=7` or their own width."
+)
 _LARGE = 1000
 _PLAIN_N = 42
 """The size of an instance whose preparation and mixer are built as most are."""
@@ -72,7 +76,9 @@ def estimate_family(
     check_size(n, "The size")
     if not _has_formula(family, n) or (may_choose_a_wider_phase(options) and n <= MODELS[family.problem].most_counted):
         program = typical_program(family, n, p, t, beta, seed, bool(options.rounding))
-        return counted(lower(program, options), family.name, measure_depth=False)
+        row = counted(lower(program, options), family.name, measure_depth=False)
+        held_back = MODELS[family.problem].gains_from_whole_numbers and not (family.data_bits or options.rounding)
+        return replace(row, note=_REAL_DATA if held_back else None)
     at, error = _sizes(family, n, p, options, t, beta)
     logical = replace(_formula(family, options, at).evaluate(at), mixer_error=error)
     if options.ancillas is not None and logical.ancilla_qubits > options.ancillas:
@@ -82,7 +88,7 @@ def estimate_family(
         )
     note = (
         f"Past n={MODELS[family.problem].most_counted} no instance is counted, so formula rows are for the narrowest "
-        "phase. With these options a file may give a cheaper one."
+        "phase. With these options an instance may have a far cheaper one."
     )
     return Estimate(
         family_subject(family, n, p, options), logical, note=note if may_choose_a_wider_phase(options) else None

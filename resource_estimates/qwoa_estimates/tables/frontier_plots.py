@@ -62,7 +62,9 @@ def _draw_trade(part: SubFigure, rows: Sequence[Estimate], study: Study) -> None
         drawn[encoding] += 1
         for axes, aim, values in zip(panels, EXTREMES, costs, strict=True):
             # Each panel's own goal stands out, and the others show what that goal costs elsewhere.
-            axes.plot(qubits, values, linewidth=1.3, alpha=0.3 if several and goal != aim else 1, label=name, **style)
+            alpha = 0.3 if several and goal != aim else 1
+            # Steps, since a budget between two points is only known to buy what the lower one does.
+            axes.plot(qubits, values, drawstyle="steps-post", linewidth=1.3, alpha=alpha, label=name, **style)
     names = ("Two-qubit gates", "Two-qubit depth" + ", upper bound" * (not exact), "T gates")
     for axes, name in zip(panels, names, strict=True):
         _finish(axes, "Qubits", name)

@@ -13,6 +13,11 @@ _WIDTH = 100
 _LATEX_ROWS = 36
 _LATEX_COLUMNS = 9
 _LATEX_LONG_CELL = 45
+# Box 0 holds the table. One that is too wide is shrunk if graphicx is loaded, and otherwise spills into both margins.
+_LATEX_FITTED = (
+    r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}"
+    r"\else\makebox[\linewidth]{\usebox0}\fi\else\usebox0\fi"
+)
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|@")
 _LATEX = {
     **{special: f"\\{special}" for special in "&%$#_{}"},
@@ -61,7 +66,7 @@ def _markdown(cell: Cell) -> str:
 
 def as_latex(sheets: Iterable[Sheet]) -> str:
     """Floats to \\input into a document that loads booktabs. A long sheet is split to fit on pages."""
-    floats = ["% Needs \\usepackage{booktabs}."]
+    floats = ["% Needs \\usepackage{booktabs}, and \\usepackage{graphicx} to shrink wide tables."]
     for sheet in sheets:
         for start in range(0, max(1, len(sheet.rows)), _LATEX_ROWS):
             floats.append("\n".join(_latex_lines(sheet, start)))
@@ -78,10 +83,11 @@ def _latex_lines(sheet: Sheet, start: int) -> Iterator[str]:
         columns = (
             wrapped if wraps else "lr"[flush] for wraps, flush in zip(long, sheet.numeric_columns(), strict=True)
         )
+        yield r"\setbox0=\hbox{%"
         yield from (rf"\begin{{tabular}}{{{''.join(columns)}}}", r"\toprule")
         yield from (" & ".join(map(_latex_header, sheet.headers)) + r" \\", r"\midrule")
         yield from (" & ".join(map(_latex, row)) + r" \\" for row in sheet.rows[start : start + _LATEX_ROWS])
-        yield from (r"\bottomrule", r"\end{tabular}")
+        yield from (r"\bottomrule", r"\end{tabular}}%", _LATEX_FITTED)
     if sheet.notes:
         yield rf"\par\smallskip\raggedright {' '.join(map(_latex, sheet.notes))}"
     yield r"\end{table}"
