@@ -30,7 +30,7 @@ _FAMILIES = (
     Family("qap"),
     Family("portfolio"),
 )
-_COUNTED_SIZES = (8, 16, 32, 64)
+_COUNTED_SIZES = (12, 24, 48, 96)
 _COUNTED_FAMILIES = (
     Family("maxcut", density=0.5, data_bits=1),
     Family("kmeans", k=3, data_bits=DATA_BITS),

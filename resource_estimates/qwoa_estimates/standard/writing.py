@@ -48,7 +48,7 @@ The *best* circuits are those of `--ancillas {BUDGET}`, each under the goal that
 | [headline](headline.md) | best | Binary against one-hot, on one page |
 | [paper-instances](paper-instances.md) | both | The paper's five instances in every construction, and their T counts |
 | [trade](trade.md) ([plot](trade.png)) | between | What each budget of ancillas buys on four larger instances |
-| [scaling-best](scaling-best.md) ([plot](scaling-best.png)) | best | Whole-number data, from 8 to 64 variables |
+| [scaling-best](scaling-best.md) ([plot](scaling-best.png)) | best | Whole-number data, from 12 to 96 variables |
 | [scaling](scaling.md) ([plot](scaling.png)) | narrowest | Each family from 4 to 1,024 variables |
 | [formulas](formulas.md) | both | Closed forms of each family, and of the phases that ancillas buy |
 | [walks](walks.md) ([plot](walks.png)) | | The walk on one register, against k |
