@@ -18,7 +18,6 @@ ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 # A fenced block, with the name of the file that it holds if a line such as "`links.csv`:" comes before it.
 BLOCK = re.compile(r"(?:^`(\S+)`:\n\n)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-UNCHECKED = {"braket", "estimates"}
 
 
 def read(page):
@@ -72,8 +71,6 @@ def run_page(text, qwoa):
 @pytest.mark.usefixtures("aws")
 @pytest.mark.parametrize("page", [page for page in PAGES if "```" in read(page)], ids=lambda page: page.stem)
 def test_every_snippet_runs_and_prints_the_lines_shown(page, qwoa, examples, tmp_path, monkeypatch):
-    if page.stem in UNCHECKED:
-        pytest.xfail("its commands are in sh blocks")
     monkeypatch.chdir(tmp_path)
     shutil.copytree(examples, "examples")
     run_page(read(page), qwoa)
