@@ -20,6 +20,8 @@ from qwoa_compile.gates.elements.series import Series, fan_out_depth
 
 MAX_GRADIENT_BITS = 6
 """A wider gradient saves under a tenth, and each bit doubles the states that `verify` must follow."""
+_MAX_SCHEDULED = 500_000
+"""Past this many copies, the depth's bound takes them one after another, which keeps counting quick."""
 
 
 class Batching(NamedTuple):
@@ -210,14 +212,16 @@ class EqualAngles:
     def counts(self) -> Counts:
         series, left = self._sorted, self._batch_of < 0
         alone = int(np.count_nonzero(left))
-        # Terms in no batch are copied `ancillas` at a time. Each copying takes a step for each qubit of a parity.
-        copying = np.where(left, len(series) + (np.cumsum(left) - 1) // self.ancillas, self._batch_of)
-        steps = copying[:, None] * series.supports.shape[1] + np.arange(series.supports.shape[1])
-        copies = CX.in_rounds(int(series.lengths.sum()), fan_out_depth(series.supports, steps))
+        gates = rounds = int(series.lengths.sum())
+        if series.supports.size <= _MAX_SCHEDULED:
+            # Terms in no batch are copied `ancillas` at a time. Each copying takes a step for each qubit of a parity.
+            copying = np.where(left, len(series) + (np.cumsum(left) - 1) // self.ancillas, self._batch_of)
+            slots = series.supports.shape[1]
+            rounds = fan_out_depth(series.supports, copying[:, None] * slots + np.arange(slots))
         batches = sum(share.full + bool(share.rest) for _, share in self._runs)
         flips = CLIFFORD.in_rounds(int(np.count_nonzero(series.coefficients[~left] < 0)), batches)
         turns = ROTATION.in_rounds(alone, -(-alone // self.ancillas))
-        return total(share.counts for _, share in self._runs) + (flips + copies) * 2 + turns
+        return total(share.counts for _, share in self._runs) + (flips + CX.in_rounds(gates, rounds)) * 2 + turns
 
 
 def in_binary_digits(series: Series) -> Series | None:

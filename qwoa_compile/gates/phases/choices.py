@@ -145,27 +145,31 @@ class Choices:
                 circuits += [circuit] * (ours.two_qubit <= theirs.two_qubit and ours.rotations <= theirs.rotations)
         return min(circuits, key=lambda circuit: circuit.cost(self.goal))
 
-    def _term_by_term(self, tables: tuple[Table, ...]) -> Frontier:
-        """The narrowest circuit first."""
+    def _term_by_term(self, tables: tuple[Table, ...], rivals: Sequence[Circuit] = ()) -> Frontier:
+        """The narrowest circuit first. Those that one of `rivals` is sure to beat are not counted."""
         circuits = [self._narrow_tables(tables)]
         size = sum(len(table.weights) * table.values.size for table in tables)
         if self.goal == "t" and 0 < size <= _MAX_SERIES_TERMS:
             series = table_series(tables, self.encoding, register_starts(self.encoding, self.space.n))
             for form in filter(None, (series, in_binary_digits(series))):
+                # However it is batched, a term takes at least the 4 T gates of an AND.
+                better = [rival.width for rival in rivals if rival.counts.t_cost() < 4 * len(form)]
                 for batching in batchings(most_equal(form)):
-                    piece = EqualAngles(form, batching, self._first_ancilla)
-                    circuits.append(self._circuit(EqualAnglePhase(piece), *_phasing(piece)))
+                    block = EqualAnglePhase(EqualAngles(form, batching, self._first_ancilla))
+                    if not better or block.width < min(better):
+                        circuits.append(self._circuit(block, *_phasing(block.piece)))
         return best_of(circuits, self.goal)
 
     def _tables(self, tables: tuple[Table, ...], tolerance: float) -> Frontier:
-        direct = self._term_by_term(tables)
+        products = self._matrix_products(tables, tolerance)
+        direct = self._term_by_term(tables, products)
         squares = [
             c for version in as_squares([Term(tables)], tolerance, self._factorised) for c in self._rewritten(version)
         ]
         if self.goal == "gates" and self.encoding.k <= 2:
             # The optimiser halves the CX of dense terms on bits, and would do little for the adders.
             squares = [c for c in squares if 2 * c.counts.two_qubit < direct[0].counts.two_qubit]
-        return self._best([*direct, *squares, *self._matrix_products(tables, tolerance)], direct[0])
+        return self._best([*direct, *squares, *products], direct[0])
 
     @cached_property
     def _permutations(self) -> list[range]:
