@@ -35,6 +35,7 @@ _COMMENT = re.compile(r"\\.*|(?<!\S);.*")
 _INDENTED_NAMES = re.compile(r"[ \t][^-+<>=:*^]*")
 _NOT_NUMBERS = ("inf", "infinity", "nan")
 _AFTER_SIGN = ("sign", "*")
+_BEFORE_KEYWORD = frozenset((*_SECTIONS, "name", "]", "divisor"))
 
 
 class Token(NamedTuple):
@@ -63,21 +64,17 @@ class Tokens:
         if "multi-objective" in lines[start][1].lower():
             raise LineError(lines[start][0], "Several objectives are not supported. Keep one, or add them up.")
         self._stream = _tokens(lines[start:])
-        self._ahead = deque([next(self._stream)])
-        self.last = self.next
-
-    @property
-    def next(self) -> Token:
-        return self._ahead[0]
+        self._after_next = deque[Token]()
+        self.last = self.next = next(self._stream)
 
     def _peek(self, distance: int) -> Token:
-        while len(self._ahead) <= distance:
-            self._ahead.append(next(self._stream, self._ahead[-1]))
-        return self._ahead[distance]
+        while len(self._after_next) < distance:
+            self._after_next.append(next(self._stream, self._after_next[-1] if self._after_next else self.next))
+        return self._after_next[distance - 1] if distance else self.next
 
     def take(self) -> Token:
-        self._peek(1)
-        self.last = self._ahead.popleft()
+        self.last = self.next
+        self.next = self._after_next.popleft() if self._after_next else next(self._stream, self.last)
         return self.last
 
     def accept(self, kind: str) -> Token | None:
@@ -107,8 +104,8 @@ class Tokens:
 
     def signs(self) -> float:
         sign = 1.0
-        while token := self.accept("sign"):
-            sign *= -1 if token.text == "-" else 1
+        while self.next.kind == "sign":
+            sign *= -1 if self.take().text == "-" else 1
         return sign
 
     def number(self, *, infinite: bool = False) -> float:
@@ -165,7 +162,7 @@ def _tokens(lines: list[tuple[int, str]]) -> Iterator[Token]:
         while match := pattern.search(text, place):
             kind, word = match.lastgroup, match[match.lastgroup or 0]
             # A variable may be called bin or max, so a keyword is one only where no term can be under way.
-            is_between = previous not in _AFTER_SIGN if not place else previous in (*_SECTIONS, "name", "]", "divisor")
+            is_between = previous not in _AFTER_SIGN if not place else previous in _BEFORE_KEYWORD
             is_variable = word in names and not (indents_names and match.start() == 0)
             if is_between and kind != "sign" and not is_variable and (section := _SECTION.match(text, place)):
                 kind, word, place, may_be_label = _kind(section), section[0].strip(), section.end(), True
