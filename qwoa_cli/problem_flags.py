@@ -52,6 +52,9 @@ class ProblemFlags:
     numbering: Annotated[Numbering | None, _file(help="An edge list's first vertex, or numbers as names.")] = None
     repeats: Annotated[Repeats | None, _file(help="Add a repeated edge's weights, or count it once.")] = None
     header: Annotated[bool | None, _file("--header/--no-header", help="Whether a table starts with headings.")] = None
+    diagonal: Annotated[
+        bool | None, _file("--diagonal/--no-diagonal", help="Whether a matrix's triangle includes the diagonal.")
+    ] = None
     columns: Annotated[str | None, _file(help="The columns to read, by heading or from 1, such as x,y.")] = None
     weight: Annotated[str | None, _file(help="The attribute or column that holds the weights, or none.")] = None
     decimal: Annotated[DecimalMark | None, _file(help="The decimal mark.")] = None

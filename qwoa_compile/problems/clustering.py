@@ -27,7 +27,7 @@ def kmeans(points: Any, k: int, *, align_cluster_means: bool = False, names: Seq
 
     Args:
         points: A point on each row, as an array or a DataFrame, or a dict from names to points. A DataFrame's text,
-            id and class columns are left out, as a file's are.
+            id and class columns are left out, as a file's are, with a warning for a class that is a number.
         k: The number of clusters, some of which may stay empty.
         align_cluster_means: Whether the phase, but not the score, gives solutions of every cluster count the same mean.
         names: The points' names, in place of their labels.

@@ -30,7 +30,7 @@ def maxcut(graph: Any, *, weight: str | None = None, repeats: Literal["add", "on
         weight: The edge attribute that holds w, or "none" for 1 each. By default it is the one named weight, or else
             the only numeric one. A graph with several is refused.
         repeats: Whether an edge that is listed twice adds up or counts once. By default a multigraph's parallel edges
-            add up, and an edge that is only restated, as in both directions, counts once.
+            and a directed graph's two directions add up. In a list, an edge that is only restated counts once.
 
     Returns:
         A problem on n bits. `about.notes` lists what was assumed.

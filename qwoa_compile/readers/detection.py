@@ -148,12 +148,21 @@ def _pairs_under_a_header(source: Source, head: list[int], count: int) -> str | 
     n, m = head
     if source.suffix in _RUDY_SUFFIXES:
         return "rudy"
-    if 2 < count == n < m - 1 and source.options.problem is None and source.options.header is None:
-        source.warn(f"The first line may be a knapsack's {n} items and capacity. `problem='knapsack'` reads it so.")
-    if not count or source.options.k or source.options.header is not None or (m != count and m <= n + 1):
+    if not count or source.options.k or source.options.header is not None:
+        return None
+    may_be_knapsack = 1 < count == n and source.options.problem is None and source.suffix not in _EDGE_SUFFIXES
+    if m != count and m <= n + 1 and not may_be_knapsack:
         return None
     listed = {cell for _, cells in after_titles(rows(source))[2] for cell in cells}
     largest = max(int(cell) if cell.isdecimal() and len(cell) < 19 else n + 1 for cell in listed)
+    # A small graph's first vertex may equal its count of other edges, but then its vertices are small numbers too.
+    if may_be_knapsack and max(m, largest) > n + 2:
+        raise InputError(
+            f"The first line may be a knapsack's {n} items and its capacity (`problem='knapsack'`), or a graph's "
+            "(`problem='maxcut'`). Say which."
+        )
+    if m != count and m <= n + 1:
+        return None
     if largest > n - ("0" in listed) or (m != count and largest < n - 1):
         return None
     if m > n + 1 or m == n:  # As an edge it would lead far past the other vertices, or be a loop.

@@ -34,6 +34,7 @@ class ReadOptions:
     numbering: Numbering | None = None
     repeats: Repeats | None = None
     header: bool | None = None
+    diagonal: bool | None = None
     columns: str | None = None
     decimal: DecimalMark | None = None
     charset: str | None = None

@@ -41,6 +41,7 @@ _TEXT = {
     + _AS_GRAPH.format("networkx.adjacency_graph(json.load(open(FILE)))"),
     r'"elements"\s*:\s*\{\s*"(?:nodes|edges)"': "Cytoscape JSON. "
     + _AS_GRAPH.format("networkx.cytoscape_graph(json.load(open(FILE)))"),
+    r'"type"\s*:\s*"FeatureCollection"': "GeoJSON. Save its points as a table, under the headings name, lat and lon",
     r'^[ \t]*(?:strict\s+)?(?:di)?graph\s*(?:\w+|"[^"\n]*")?\s*\{': "Graphviz DOT. Save the graph as GML or GraphML",
 }
 _BY_SUFFIX = {

@@ -25,7 +25,8 @@ def is_sparse(values: object) -> bool:
 
 def is_real(value: object) -> bool:
     """Whether `value` is a number, and not a truth value."""
-    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    # The first test is many times quicker, which counts on a long list of edges.
+    return type(value) in (int, float) or (isinstance(value, Real | Decimal) and not isinstance(value, bool))
 
 
 def floats(values: Any, name: str) -> np.ndarray:

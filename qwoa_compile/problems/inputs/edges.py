@@ -22,6 +22,8 @@ def undirected_edges(given: graphs.Graph | Matrix, reading: Reading, problem: st
         reading.note(f"{problem.capitalize()} leaves the vertex weights unused.")
     if graph.directed:
         reading.note("The edges' directions are unused.")
+        if graph.parallel_edges and reading.use("repeats") is None and edges.lists_both_ways(edges.distinct()):
+            reading.warn("Every edge runs both ways, and so counts twice. Give an undirected graph to count it once.")
     return merge_repeats(edges, reading, "add" if graph.parallel_edges else None)
 
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,6 +81,15 @@ def _entry(row: Any, where: str) -> Entry:
     if not is_real(row[2]):
         raise InputError(f"{where} has the weight {row[2]!r:.40}. Use a number, without quotes.")
     return Entry(row[0], row[1], {"weight": row[2]})
+
+
+def plain_rows(given: Any) -> np.ndarray | None:
+    """`given` as an array, if it is nothing but rows [u, v] or rows [u, v, weight] of Python's own numbers."""
+    if not isinstance(given, list) or not {*map(type, given)} <= {list, tuple} or {*map(len, given)} not in ({2}, {3}):
+        return None
+    if not {*map(type, chain.from_iterable(given))} <= {int, float}:
+        return None
+    return np.array(given, dtype=object)
 
 
 def numbered(ends: list[Any], name: str, n: Any, names: Sequence[Any] | None, from_zero: bool) -> Numbering:

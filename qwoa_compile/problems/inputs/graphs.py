@@ -10,7 +10,15 @@ from qwoa_compile.errors import InputError
 from qwoa_compile.limits import MAX_TABLE_ENTRIES, MAX_VARIABLES, check_limit
 from qwoa_compile.problems.inputs import headings
 from qwoa_compile.problems.inputs.arrays import floats, is_real, numbers
-from qwoa_compile.problems.inputs.entries import Entry, entries_of, holds_entries, lists_neighbours, numbered, vertex_of
+from qwoa_compile.problems.inputs.entries import (
+    Entry,
+    entries_of,
+    holds_entries,
+    lists_neighbours,
+    numbered,
+    plain_rows,
+    vertex_of,
+)
 from qwoa_compile.problems.inputs.fields import Fields, Keys, listed, names_in
 from qwoa_compile.problems.inputs.labels import are_numbers_from_zero, as_names, counting, label_text
 from qwoa_compile.problems.inputs.matrices import Matrix, edges_of, matrix_of
@@ -124,7 +132,7 @@ def weights_in(items: Attributes, owner: str, reading: Reading, may_be_infinite:
         raise InputError(f"No {owner} has the attribute {chosen!r:.40}. Use {', '.join([*possible[:8], 'none'])}.")
     values = [item.get(chosen) for item in items]
     for value in values:
-        if isinstance(value, str | list | Mapping):
+        if not is_real(value) and isinstance(value, str | list | Mapping):
             raise InputError(f"The {owner} attribute {chosen:.40} holds {value!r:.40}. Use a number, without quotes.")
     if missing := sum(value is None for value in values):
         reading.note(f"Each {owner} without a weight ({missing:,}) weighs 1.")
@@ -161,7 +169,9 @@ def of_matrix(matrix: Matrix, reading: Reading) -> Graph:
 
 
 def of_object(graph: Any) -> Graph:
-    return _of_rustworkx(graph) if hasattr(graph, "weighted_edge_list") else _of_networkx(graph)
+    """In a directed graph object, u → v and v → u are two edges."""
+    found = _of_rustworkx(graph) if hasattr(graph, "weighted_edge_list") else _of_networkx(graph)
+    return replace(found, parallel_edges=True) if found.directed else found
 
 
 def _of_networkx(graph: Any) -> Graph:
@@ -213,6 +223,10 @@ def of_entries(
     given: Any, name: str, n: Any = None, names: Sequence[Any] | None = None, from_zero: bool = False
 ) -> Graph:
     """A graph from anything that `entries_of` takes, with its vertices numbered by `numbered`."""
+    if (rows := plain_rows(given)) is not None:
+        numbering = numbered(rows[:, :2].ravel().tolist(), name, n, names, from_zero)
+        weights = [{"weight": weight} for weight in rows[:, 2]] if rows.shape[1] == 3 else [{}] * len(rows)
+        return Graph(Pairs(numbering.n, numbering.indices, None, numbering.names), edge_attributes=weights)
     entries = entries_of(given, name)
     ends = [end for entry in entries for end in entry[:2]]
     # A dict of neighbours also lists the vertices that have none.

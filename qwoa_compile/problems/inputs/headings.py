@@ -50,8 +50,8 @@ _ENDS = (
     *((stem + a, stem + b) for stem in ("node", "vertex", "id", "name", "city") for a, b in ("12", "ab", "uv", "ij")),
     *((a + stem, b + stem) for stem in ("city", "id") for a, b in (("from", "to"), ("origin", "destination"))),
 )
-_LATITUDE = re.compile(r"lat(?:s|d|dd|deg)?|latt?itud(?:es?|ine)?|breite(?:ngrad)?")
-_LONGITUDE = re.compile(r"(?:long?|lng)(?:s|d|dd|deg)?|longt?itud(?:es?|ine)?|l(?:ä|ae)nge(?:ngrad)?")
+_LATITUDE = re.compile(r"(?:intpt)?lat(?:s|d|dd|deg)?|latt?itud(?:es?|ine)?|breite(?:ngrad)?")
+_LONGITUDE = re.compile(r"(?:intpt)?(?:long?|lng)(?:s|d|dd|deg)?|longt?itud(?:es?|ine)?|l(?:ä|ae)nge(?:ngrad)?")
 
 
 def plain(heading: str) -> str:
@@ -80,6 +80,13 @@ def names_globe(headings: Sequence[str]) -> list[int]:
         for angle in (_LATITUDE, _LONGITUDE)
     )
     return latitudes + longitudes if len(latitudes) == len(longitudes) == 1 and latitudes != longitudes else []
+
+
+def starts_with_row_numbers(headings: Sequence[str]) -> bool:
+    """Whether a first column that counts the rows is no coordinate: its heading says so, or others name the axes."""
+    axes = names_globe(headings)
+    has_axes = {"x", "y"} <= set(map(plain, headings)) or (bool(axes) and 0 not in axes)
+    return len(plain(headings[0])) > 2 and (has_axes or bool({*words_of(headings[0])} & {*THINGS, *IDS}))
 
 
 def is_label(heading: str) -> bool:

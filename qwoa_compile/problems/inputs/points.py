@@ -14,6 +14,8 @@ from qwoa_compile.problems.inputs.reading import Reading
 
 POINTS_KEY = {"points": ("coordinates", "coords", "data")}
 EARTH_RADIUS_KM = 6371.0
+MIN_COUNTED_ROWS = 4
+"""In fewer rows, a coordinate may well count them by chance."""
 
 
 @dataclass(frozen=True)
@@ -77,14 +79,22 @@ def _of_columns(
     """As in a table's file, ids, names and class labels are not coordinates."""
     others = [
         heading
-        for heading, values in columns.items()
-        if not any(map(_is_quantity, values)) or _holds_labels(heading, values)
+        for place, (heading, values) in enumerate(columns.items())
+        if not any(map(_is_quantity, values))
+        or _holds_labels(heading, values)
+        or (place == 0 and len(values) >= MIN_COUNTED_ROWS and _counts_rows(list(columns), values))
     ]
     kept = [heading for heading in columns if heading not in others]
     if not kept:
         raise InputError("points has no column of coordinates. Give each point some numbers.")
-    if others:
-        reading.note(f"Columns left out, as ids, labels or text: {', '.join(others):.200}.")
+    numeric = [heading for heading in others if all(map(is_real, columns[heading]))]
+    if doubtful := [heading for heading in numeric if not headings.is_id(heading)]:
+        reading.warn(
+            f"Columns of numbers are left out, as labels: {', '.join(doubtful):.200}. If they are coordinates, "
+            "rename them, or give the points as plain rows."
+        )
+    if plain := [heading for heading in others if heading not in doubtful]:
+        reading.note(f"Columns left out, as ids or text: {', '.join(plain):.200}.")
     for heading in sorted(others, key=lambda heading: is_real(columns[heading][0])):
         if labels is None and len(set(texts := list(map(label_text, columns[heading])))) == len(texts):
             labels = texts
@@ -97,6 +107,12 @@ def _holds_labels(heading: str, values: list[Any]) -> bool:
     if not headings.is_label(heading) or any(is_real(value) and value % 1 for value in values):
         return False
     return headings.plain(heading) not in headings.VAGUE_IDS or len(set(map(label_text, values))) == len(values)
+
+
+def _counts_rows(top: Sequence[str], values: list[Any]) -> bool:
+    """Whether the first column is a count, and the headings show that it is no coordinate."""
+    counts = values in (list(range(len(values))), list(range(1, len(values) + 1)))
+    return counts and len(top) > 1 and headings.starts_with_row_numbers(top)
 
 
 def _is_quantity(value: Any) -> bool:

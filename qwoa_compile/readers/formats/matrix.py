@@ -8,7 +8,6 @@ from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.problems.inputs import headings
 from qwoa_compile.problems.inputs.matrices import INFINITIES, Matrix, column_order
-from qwoa_compile.problems.kind import ProblemKind
 from qwoa_compile.problems.registry import kind_of
 from qwoa_compile.readers.building import matrices_wanted, matrix_problem, no_problem_for_matrix
 from qwoa_compile.readers.matrices.grid import Layout
@@ -53,8 +52,9 @@ def from_layout(source: Source, layout: Layout, values: np.ndarray, problem: str
     if layout.heading_line is not None and source.options.header is None:
         source.note(f"Line {layout.heading_line} is read as headings. `header=False` changes that.")
     if layout.top is None and source.options.header is None and _may_be_labelled(values):
-        source.note("The first row and column are read as part of the matrix. `header=True` makes them labels.")
-    if lacks_diagonal(layout, values, kind):
+        tell = source.warn if (np.diff(values[0, 1:]) > 0).all() else source.note
+        tell("The first row and column are read as part of the matrix. `header=True` makes them labels.")
+    if _lacks_diagonal(source, layout, values, problem):
         source.note(f"The triangle has no diagonal, so its {layout.n} rows make a matrix of {layout.n + 1}.")
         layout, values = _with_diagonal(layout, values)
     elif kind.uses_diagonal and layout.has_margin and _is_bare_triangle(layout) and layout.diagonal.any():
@@ -84,12 +84,23 @@ def _is_bare_triangle(layout: Layout) -> bool:
     return not layout.top and not layout.side and layout.empty_triangle() is not None
 
 
-def lacks_diagonal(layout: Layout, values: np.ndarray, kind: ProblemKind) -> bool:
+def _lacks_diagonal(source: Source, layout: Layout, values: np.ndarray, problem: str) -> bool:
     """Whether a triangle starts beside the diagonal: its labels say so, or its longest line holds no placeholder."""
     if layout.top and layout.side:
         shifted = layout.top[1:] == layout.side[:-1] or layout.top[:-1] == layout.side[1:]
         return shifted and layout.top != layout.side and layout.empty_triangle() is not None and _holds_data(values)
-    return not kind.uses_diagonal and _is_bare_triangle(layout) and _holds_data(values)
+    if not _is_bare_triangle(layout) or kind_of(problem).matrices > 1:
+        return False
+    if (has_diagonal := source.use("diagonal")) is not None:
+        return not has_diagonal
+    if kind_of(problem).uses_diagonal or not _holds_data(values):
+        return False
+    if problem != "tsp":  # A graph may have loops, but a tour has no use for a diagonal.
+        raise InputError(
+            f"The triangle may hold {layout.n} vertices with their loops (`diagonal=True`), or {layout.n + 1} with "
+            "the diagonal left out (`diagonal=False`). Say which."
+        )
+    return True
 
 
 def _holds_data(values: np.ndarray) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.program import Problem
 from qwoa_compile.problems.inputs import headings
-from qwoa_compile.problems.inputs.points import Points
+from qwoa_compile.problems.inputs.points import MIN_COUNTED_ROWS, Points
 from qwoa_compile.readers.building import point_problem
 from qwoa_compile.readers.matrices.labels import counts
 from qwoa_compile.readers.notation import is_number
@@ -17,7 +17,6 @@ from qwoa_compile.readers.sheet import Sheet, read_sheet
 from qwoa_compile.readers.source import LineError, Source
 
 _YEARS = range(1900, 2100)
-_MIN_COUNTED_ROWS = 4
 _HEIGHTS = ("z", "height", "altitude", "alt", "elevation", "depth")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -102,7 +101,7 @@ def _coordinates(source: Source, sheet: Sheet, problem: str) -> list[int]:
         raise InputError("No column holds coordinates. Check the separator, or pick columns with `columns`.")
     if problem == "tsp":
         _check_cities(source, sheet, columns)
-    if columns[0] == 0 and len(columns) > 1 and _counts_rows(sheet) and len(sheet.codes) >= _MIN_COUNTED_ROWS:
+    if columns[0] == 0 and len(columns) > 1 and _counts_rows(sheet) and len(sheet.codes) >= MIN_COUNTED_ROWS:
         if sheet.headings is None:
             raise _id_or_coordinate("Column 1 counts the rows, so it may be an id or a coordinate", 0, columns)
         source.note(f"Column {sheet.label(0)} counts the rows, but is kept as a coordinate. `columns` changes that.")
@@ -122,9 +121,8 @@ def _why_left_out(sheet: Sheet, column: int, problem: str) -> str | None:
         return "an id"
     if is_class and not sheet.has_fractions(column):
         return "a label"
-    counted = column == 0 and _counts_rows(sheet) and len(sheet.codes) >= _MIN_COUNTED_ROWS and len(heading) > 2
-    in_plane = {"x", "y"} <= set(map(sheet.heading, range(sheet.width))) or headings.names_globe(sheet.headings)
-    if counted and (in_plane or set(headings.words_of(sheet.headings[0])) & {*headings.THINGS, *headings.IDS}):
+    counted = column == 0 and _counts_rows(sheet) and len(sheet.codes) >= MIN_COUNTED_ROWS and len(heading) > 2
+    if counted and headings.starts_with_row_numbers(sheet.headings):
         return "it counts the rows"
     if counted or is_class or (heading and headings.is_id(sheet.headings[column])):
         numeric = [other for other in range(sheet.width) if sheet.numeric[other]]

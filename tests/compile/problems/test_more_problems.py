@@ -133,11 +133,6 @@ def test_a_knapsack_that_lacks_a_part_is_refused(read, text):
         read(text, problem="knapsack")
 
 
-def test_a_knapsack_read_as_a_graph_gets_a_warning(read):
-    with pytest.warns(UserWarning, match="problem='knapsack'"):
-        read("4 20\n9 6\n11 5\n13 9\n15 7\n")
-
-
 @pytest.mark.parametrize("choose", [0, 2, 5])
 def test_portfolio(choose):
     history = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 5)), columns=list("edcba"))

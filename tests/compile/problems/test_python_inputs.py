@@ -51,7 +51,7 @@ GRAPHS = {
     "table": lambda: pd.DataFrame(ROWS, columns=["from", "to", "km"]),
     "networkx": lambda: networkx_graph("weight"),
     "length": lambda: networkx_graph("length"),
-    "both directions": lambda: networkx_graph("weight").to_directed(),
+    "both directions": lambda: list(networkx_graph("weight").to_directed().edges(data="weight")),
     "rustworkx": lambda: rustworkx_graph(float),
     "rustworkx dicts": lambda: rustworkx_graph(lambda weight: {"cost": weight}),
 }

@@ -28,6 +28,7 @@ CITIES = ["New York", "Rome", "Oslo", "Rio de Janeiro", "San José", "Bern"]
 NAMINGS = {
     "from 0": list(range(6)),
     "from 1": list(range(1, 7)),
+    "ids": [1013, 2047, 3170, 4220, 5309, 6001],
     "letters": list("abcdef"),
     "cities": CITIES,
     "tuples": list(itertools.product(range(3), range(2))),

@@ -1,0 +1,88 @@
+"""Data that can be read in two ways is read as its user meant, or the user is told of both."""
+
+import json
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import qwoa_compile as qc
+from tests.compile.readers.samples import advice_in, values
+
+DISTANCES = np.array(
+    [[0, 29, 12, 22, 13], [29, 0, 19, 3, 25], [12, 19, 0, 21, 23], [22, 3, 21, 0, 4], [13, 25, 23, 4, 0]]
+)
+
+
+def with_blank_diagonal(matrix, labels=None):
+    frame = pd.DataFrame(np.where(np.eye(len(matrix)), np.nan, matrix), labels, labels)
+    return frame.to_csv(float_format="%g", index=labels is not None, header=labels is not None)
+
+
+@pytest.mark.parametrize("labels", [[2, 5, 7, 11, 14], [10, 20, 30, 40, 50], [317, 101, 530, 205, 422]])
+def test_numbers_that_may_label_a_blank_diagonal_are_not_taken_for_a_city(read, labels):
+    text = with_blank_diagonal(DISTANCES, labels)
+    with pytest.raises(qc.InputError, match=r"labels of a 5 × 5 matrix .* or part of a 6 × 6"):
+        read(text, problem="tsp")
+    assert values(read(text, problem="tsp", header=True)) == values(qc.travelling_salesman(DISTANCES))
+
+
+@pytest.mark.parametrize("labels", [None, range(1, 6), range(101, 106)])
+def test_a_count_is_labels_and_a_row_like_the_others_is_data(read, labels):
+    problem = read(with_blank_diagonal(DISTANCES, labels), problem="tsp")
+    assert values(problem) == values(qc.travelling_salesman(DISTANCES))
+
+
+def test_cities_along_a_line_are_not_taken_for_labels(read):
+    with pytest.raises(qc.InputError, match="header=False"):
+        read(with_blank_diagonal(abs(np.arange(12)[:, None] - np.arange(12))), problem="tsp")
+
+
+def test_three_rising_numbers_get_a_warning(read):
+    with pytest.warns(UserWarning, match="header=True"):
+        assert read(",10,15,20\n10,,35,25\n15,35,,30\n20,25,30,\n", problem="tsp").space.n == 4
+
+
+@pytest.mark.parametrize("text", ["5,1,2\n,7,3\n,,4\n", "5 1 2\n7 3\n4\n"])
+def test_a_graph_s_triangle_may_hold_loops(read, qwoa, tmp_path, text):
+    with pytest.raises(qc.InputError) as refusal:
+        read(text, problem="maxcut")
+    with_loops, without = (read(text, problem="maxcut", **advice) for advice in advice_in(refusal.value))
+    assert values(with_loops) == values(qc.maxcut({(0, 1): 1, (0, 2): 2, (1, 2): 3}))
+    assert values(without) == values(qc.maxcut({(0, 1): 5, (0, 2): 1, (0, 3): 2, (1, 2): 7, (1, 3): 3, (2, 3): 4}))
+    assert "--no-diagonal" in qwoa("inspect", tmp_path / "file.txt", "--problem", "maxcut").err
+    assert qwoa("inspect", tmp_path / "file.txt", "--problem", "maxcut", "--no-diagonal", "--json").json["n"] == 4
+
+
+@pytest.mark.parametrize("text", ["4 11\n8 4\n10 5\n15 8\n4 3\n", "4 3\n80 1\n10 2\n15 2\n40 3\n", "2 9\n3 5\n4 6\n"])
+def test_a_knapsack_is_not_taken_for_a_graph(read, text):
+    with pytest.raises(qc.InputError) as refusal:
+        read(text)
+    assert [read(text, **advice).about.kind for advice in advice_in(refusal.value)] == ["knapsack", "maxcut"]
+
+
+def test_a_small_graph_is_not_taken_for_a_knapsack(read):
+    assert max(values(read("3 0\n0 1\n1 2\n2 3\n"))) == 4
+
+
+def test_both_directions_of_a_directed_graph_count():
+    both_ways = nx.path_graph(3).to_directed()
+    with pytest.warns(UserWarning, match="counts twice"):
+        assert max(values(qc.maxcut(both_ways))) == 4
+    assert max(values(qc.maxcut(both_ways, repeats="once"))) == 2
+    assert max(values(qc.maxcut(nx.DiGraph([(0, 1), (1, 0), (1, 2)])))) == 3
+
+
+@pytest.mark.parametrize("heading", ["target", "class", "customer"])
+def test_a_frame_loses_a_column_of_numbers_as_its_file_does_but_with_a_warning(read, heading):
+    frame = pd.DataFrame({heading: [1, 2, 3, 4], "a": [0, 1, 5, 6.5], "b": [0, 0, 1, 1]})
+    with pytest.warns(UserWarning, match=heading):
+        problem = qc.kmeans(frame, 2)
+    assert values(problem) == values(read(frame.to_csv(index=False), k=2))
+    assert values(problem) == values(qc.kmeans(frame[["a", "b"]].to_numpy(), 2))
+
+
+def test_geojson_is_named(read):
+    with pytest.raises(qc.InputError, match="This is GeoJSON"):
+        read(json.dumps({"type": "FeatureCollection", "features": []}), problem="tsp")
