@@ -121,3 +121,10 @@ def test_a_benchmark_instance_matches_its_family(qwoa, shared):
         # A few of its flows are zero.
         assert instance["qubits"] == family["qubits"] and not instance["depth_is_exact"]
         assert 0.98 < instance["two_qubit_gates"] / family["two_qubit_gates"] < 1
+
+
+@pytest.mark.parametrize(("name", "rows"), [("tiny-qap", 8), ("tiny-kmeans", 4)])
+def test_comparing_mixers_leaves_epsilon_to_the_lcu_mixer(qwoa, examples, name, rows):
+    found = qwoa("estimate", examples / f"{name}.json", "-p", 1, "--all", "--epsilon", 0.1, "--ancillas", 99, "--json")
+    assert len(found.json["rows"]) == rows
+    assert not any(row["rounding_error"] for row in found.json["rows"] if row["mixer"] == "lcu")

@@ -1,5 +1,7 @@
 """The figures of a circuit compiled for a target."""
 
+from typing import Any
+
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.fidelity import gate_seconds, success_probability
 from qwoa_backends.circuit.validation import size_warnings
@@ -28,7 +30,7 @@ def shot_seconds(circuit: CompiledCircuit) -> float | None:
     return seconds + (known.readout_time or 0.0)
 
 
-def errors_by_cause(circuit: CompiledCircuit) -> dict[str, float | None]:
+def errors_by_cause(circuit: CompiledCircuit) -> dict[str, Any]:
     """The errors expected in a shot, under the names that `Compiled` and `Candidate` give them."""
     errors = circuit.expected_errors
     if errors is None:

@@ -61,7 +61,9 @@ def variants(options: CircuitOptions, both_encodings: bool, every_construction: 
     """`options`, with each encoding and with each construction and mixer as asked."""
     found = [options]
     if every_construction:
-        found = [replace(options, construction=c, mixer=m) for m in ("trotter", "lcu") for c in ("best", "paper")]
+        # The lcu mixer spends epsilon itself, which leaves none for rounding.
+        mixers = (replace(options, mixer="trotter"), replace(options, mixer="lcu", rounding=0))
+        found = [replace(each, construction=construction) for each in mixers for construction in ("best", "paper")]
     if both_encodings:
         found = [replace(each, encoding=encoding) for each in found for encoding in ("binary", "one-hot")]
     return found
@@ -149,7 +151,13 @@ def sweep_family(
 
 def distinct(options: Sequence[CircuitOptions], factors: FactorTypes) -> list[CircuitOptions]:
     """`options` without those that differ only by a mixer that the space has no use for."""
-    return list(dict.fromkeys(replace(each, mixer=chosen_mixer(each, factors) or "trotter") for each in options))
+    found: list[CircuitOptions] = []
+    for each in options:
+        plain = replace(each, mixer=chosen_mixer(each, factors) or "trotter")
+        # An lcu mixer also turns rounding off, which does not make its row a new one.
+        twins = [replace(other, rounding=plain.rounding) for other in found] if plain != each else found
+        found += [plain] * (plain not in twins)
+    return found
 
 
 def _count_within(program: Program, options: CircuitOptions, name: str, compilation: Compilation | None) -> Estimate:
