@@ -3,7 +3,7 @@
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -87,8 +87,12 @@ def _draw_physical(part: SubFigure, estimates: Sequence["PhysicalEstimate"]) -> 
         seconds = [layout.shot_seconds for layout in each.layouts]
         panels[0].plot(seconds, qubits, **style)
         if "n" in labels.headers:
-            end = (seconds[0], qubits[0])
-            panels[0].annotate(f" n={each.subject.n}", end, color=COLOURS[encoding], fontsize="x-small", va="center")
+            # The encodings often end at the same point, so one is labelled above it and the other below.
+            offset = (0, 5 if encoding == "binary" else -11)
+            text: dict[str, Any] = {"color": COLOURS[encoding], "fontsize": "x-small", "ha": "center"}
+            panels[0].annotate(
+                f"n={each.subject.n}", (seconds[0], qubits[0]), offset, textcoords="offset points", **text
+            )
         if each.shots:
             panels[1].plot([each.shots * time for time in seconds], qubits, **style)
     for axes, name in zip(panels, ("Seconds a shot", "Seconds to solution, at 99% confidence"), strict=False):
