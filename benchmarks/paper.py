@@ -60,8 +60,16 @@ PUBLISHED = (
 PAGE = """\
 # The paper's results
 
-The five problems of Bennett, Noakes and Wang, "Analysis of the non-variational quantum walk-based optimisation
-algorithm", simulated exactly from the instances in `examples/`. One command writes this page, in a few minutes:
+This page checks the simulator against Bennett, Noakes and Wang, ["Analysis of the non-variational quantum walk-based
+optimisation algorithm"](https://arxiv.org/abs/2408.06368). The paper's five instances are in `examples/`, and each is
+simulated exactly. For example, this is its maxcut at the published parameters:
+
+```console
+$ qwoa simulate examples/maxcut.json -p 10 --gamma 2.434 --t 0.4517 --beta 0.2844
+probability of optimum  0.314...
+```
+
+One command runs them all and writes this page, in a few minutes:
 
 ```sh
 python -m benchmarks.paper
@@ -69,31 +77,33 @@ python -m benchmarks.paper
 
 ## At the published parameters
 
-The optimum and the expectation are of the score, which keeps the fixed penalties: (1.5, 0) for independent set, and
-(1, 1, 0) for facility location. Maxcut and independent set are maximised, and the rest minimised.
+Each row gives the best score, the chance of measuring it, and the mean score of a measurement. The score keeps the
+paper's fixed penalty weights, whatever the phase uses: (1.5, 0) for independent set, and (1, 1, 0) for facility
+location. Maxcut and independent set are maximised, and the rest minimised.
 
 {published}
 
-To run one row:
-
-```sh
-qwoa simulate examples/maxcut.json -p 10 --gamma 2.434 --t 0.4517 --beta 0.2844
-```
+A solution's *amplification* is its final probability divided by its probability in the equal superposition. The plot
+shows it for the first row.
 
 ![Amplification against the cut's weight, for the first row](images/amplification.png)
 
 ## Figures the paper prints
 
+The paper shows most of its results as plots. These three figures from its text can be compared directly.
+
 {printed}
 
 ## Tuned from the defaults
 
-`qwoa tune` with no starting point, and with `--tune-penalty` where the paper tunes the penalty. The last column is
-how much better its expectation is than at the published parameters.
+Here `qwoa tune` is given no starting point, and `--tune-penalty` where the paper tunes the penalty. The last column is
+how much better the expectation is than at the published parameters, so a value near zero means the same optimum.
 
 {tuned}
 
 ## How the paper is read here
+
+Where the paper leaves room for doubt, these are the choices made.
 
 - At p=1 the ramp's formula divides by zero, so one layer takes γ and t in full.
 - σ is that of the function in the phase, so it moves with a tuned penalty.

@@ -130,6 +130,7 @@ class BitExchange(QwoaGate):
 
     Args:
         angle: θ, in radians. It may be a sympy expression.
+        encoding: Only "binary".
     """
 
     angle: Angle

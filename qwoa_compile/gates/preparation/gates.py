@@ -153,6 +153,7 @@ class OneHotToBinary(_Conversion):
 
     Args:
         k: The number of values, 2 or more, and so of qubits. Value 0's comes first.
+        encoding: Only "one-hot".
     """
 
     _symbol = "ToBinary"
@@ -166,6 +167,7 @@ class BinaryToOneHot(_Conversion):
 
     Args:
         k: The number of values, 2 or more, and so of qubits. Value 0's comes first.
+        encoding: Only "one-hot".
     """
 
     _symbol = "ToOneHot"
