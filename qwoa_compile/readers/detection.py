@@ -78,6 +78,8 @@ def _by_shape(source: Source) -> str | None:
     has_sizes = widths[0] == len(head) == 2 and len(widths) > 1 and widths[1] == 3
     if source.suffix == ".graph" and len(head) > 1 and widths[1:].sum() == 2 * head[1] and len(widths) - 1 == head[0]:
         unread.refuse_suffix(".metis")
+    if problem is None and head and _has_rows_of_a_knapsack(head[0], widths.tolist()):
+        raise InputError(f"The file looks like a knapsack of {head[0]} items. Say `problem='knapsack'` if it is.")
     if kind and kind.from_matrix and _is_triangle(source, widths):
         return None
     if problem in ("tsp", "ising"):
@@ -97,6 +99,13 @@ def _by_shape(source: Source) -> str | None:
             else None
         )
     return _uneven(source, head, widths) if head else None
+
+
+def _has_rows_of_a_knapsack(n: int, widths: list[int]) -> bool:
+    """The layouts that no other format has: the capacity on a line of its own, or a solution on the last."""
+    if n < 4 or len(widths) != n + 2:
+        return False
+    return widths in ([1, *[3] * n, 1], [1, 1, *[2] * n], [2, *[2] * n, n])
 
 
 def _is_triangle(source: Source, widths: np.ndarray) -> bool:

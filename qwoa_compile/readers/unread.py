@@ -6,6 +6,7 @@ from qwoa_compile.errors import InputError
 
 _AS_TABLE = "Save it as CSV: `pandas.{}(FILE).to_csv('table.csv', index=False)`"
 _AS_GRAPH = "Convert it: `json.dump(networkx.node_link_data({}), open('graph.json', 'w'))`"
+_AS_MODEL = "Have a solver or its own tool write it as an LP or MPS file"
 _AS_ARRAY = "Save the one array that is the problem with numpy.save"
 
 _BINARY = {
@@ -41,6 +42,14 @@ _TEXT = {
     + _AS_GRAPH.format("networkx.adjacency_graph(json.load(open(FILE)))"),
     r'"elements"\s*:\s*\{\s*"(?:nodes|edges)"': "Cytoscape JSON. "
     + _AS_GRAPH.format("networkx.cytoscape_graph(json.load(open(FILE)))"),
+    r"^@relation[ \t]+\S": "Weka's ARFF. Save it as CSV: "
+    "`pandas.DataFrame(scipy.io.arff.loadarff(FILE)[0]).to_csv('table.csv', index=False)`",
+    r"\A\* #variable=": f"OPB. {_AS_MODEL}",
+    r"\AQPLIB_\d+\s": f"QPLIB's own format. {_AS_MODEL}",
+    r"\Ag\d+(?: -?\d+)+[ \t]+# problem": f"an AMPL .nl file. {_AS_MODEL}",
+    r"^[ \t]*var[ \t]+\w[^;]{0,200};": f"the source of a model, as in AMPL, MathProg or ZIMPL. {_AS_MODEL}",
+    r"^CUST NO\..*READY TIME": "Solomon's routing with time windows, which are not supported. Without them, write it "
+    "as cvrp JSON",
     r'"type"\s*:\s*"FeatureCollection"': "GeoJSON. Save its points as a table, under the headings name, lat and lon",
     r'^[ \t]*(?:strict\s+)?(?:di)?graph\s*(?:\w+|"[^"\n]*")?\s*\{': "Graphviz DOT. Save the graph as GML or GraphML",
 }

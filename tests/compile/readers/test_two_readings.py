@@ -1,7 +1,5 @@
 """Data that can be read in two ways is read as its user meant, or the user is told of both."""
 
-import json
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -83,6 +81,29 @@ def test_a_frame_loses_a_column_of_numbers_as_its_file_does_but_with_a_warning(r
     assert values(problem) == values(qc.kmeans(frame[["a", "b"]].to_numpy(), 2))
 
 
-def test_geojson_is_named(read):
-    with pytest.raises(qc.InputError, match="This is GeoJSON"):
-        read(json.dumps({"type": "FeatureCollection", "features": []}), problem="tsp")
+@pytest.mark.parametrize(
+    "text",
+    ["4\n0 8 4\n1 10 5\n2 15 8\n3 4 3\n11\n", "4\n11\n8 4\n10 5\n15 8\n4 3\n", "4 11\n8 4\n10 5\n15 8\n4 3\n0 0 1 1\n"],
+)
+def test_a_knapsack_in_another_layout_is_recognised(read, text):
+    with pytest.raises(qc.InputError) as refusal:
+        read(text)
+    (advice,) = advice_in(refusal.value)
+    assert read(text, **advice).value([0, 0, 1, 1]) == 19
+
+
+UNREAD = {
+    "GeoJSON": '{"type": "FeatureCollection", "features": []}',
+    "ARFF": "@relation r\n@attribute a numeric\n@attribute b numeric\n@data\n1,2\n3,4\n5,9\n",
+    "OPB": "* #variable= 2 #constraint= 1\nmin: +1 x1 -2 x2 ;\n+1 x1 +1 x2 >= 1 ;\n",
+    "QPLIB": "QPLIB_0001\nQBN\nminimize\n2\n",
+    ".nl": "g3 1 1 0\t# problem unknown\n 2 1 1 0 0\n",
+    "ZIMPL": "var x binary;\nmaximize z: x;\n",
+    "Solomon": "C1\n\nCUSTOMER\nCUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE\n0 40 50 0 0 99\n",
+}
+
+
+@pytest.mark.parametrize("name", UNREAD)
+def test_a_known_format_is_named_and_not_taken_for_a_table(read, name):
+    with pytest.raises(qc.InputError, match=f"This is .*{name}"):
+        read(UNREAD[name], k=2)
