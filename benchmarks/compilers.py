@@ -68,7 +68,10 @@ def theirs(peer: str, name: str, p: int, target) -> list[peers.PeerCircuit]:
     jobs = [(peers.plain_gates(program, order), program.space.n, target) for order in peers.ORDERS]
     if peer == "Qiskit":
         return [circuit for job in jobs for circuit in peers.qiskit(*job)]
-    return [] if target.has_zz else [peers.pytket(*job) for job in jobs]  # Its usual pipeline ends in CX.
+    if target.has_zz:  # pytket's usual pipeline ends in CX.
+        return []
+    # It is slow, and with nothing to route the sorted order is only deeper.
+    return [peers.pytket(*job) for job in (jobs if target.edges else jobs[1:])]
 
 
 def sizes(circuits: Sequence) -> str:
@@ -197,7 +200,8 @@ def real_chips() -> str:
             causes = " + ".join(
                 f"{getattr(circuit.expected_errors, cause):.2f}" for cause in ("gates", "idle", "readout")
             )
-            found = (theirs(peer, name, p, target) for peer in ("Qiskit", "swap strategy", "pytket"))
+            found = [theirs(peer, name, p, target) for peer in ("Qiskit", "swap strategy")]
+            found.append(theirs("pytket", name, p, target) if p == 1 else [])
             others = (best([each.on(target, program) for each in group]) for group in found)
             rows.append([chip, name, p, best([circuit]), causes, *others])
     dates = ", ".join(f"{chip} {target.as_of}" for chip, target in chips.items() if target)
@@ -210,7 +214,8 @@ def real_chips() -> str:
 The chance of a shot with no error is exp(−errors), under [the success model](devices.md#estimated-success). No circuit
 here has run on a QPU. The peers are given every gate and readout error, and go through our rebase. Qiskit's and
 pytket's routers take no T1 or T2, so much of their figure can come from a few poor qubits. The swap strategy is given
-a path chosen with them. Each cell is a tool's best circuit, with its gates / depth.
+a path chosen with them. Each cell is a tool's best circuit, with its gates / depth. A dash for the swap strategy means
+that no path was found, and pytket is run only at p=1.
 
 The calibrations are from amazon-braket-examples and, for IBM's heavy hexagons, qiskit-ibm-runtime's fake backends
 ({dates or "none was found"}).{skipped}

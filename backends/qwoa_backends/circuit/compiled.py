@@ -223,5 +223,5 @@ class CompiledCircuit(Displayed):
             figures["success_probability"] = self.success_probability
         return figures
 
-    def _rows(self) -> Iterable[Mapping[str, Any]]:
+    def _rows(self) -> Iterable[Mapping[str, Any]] | None:
         return (gate._asdict() for gate in self.gates)

@@ -21,6 +21,9 @@ from qwoa_backends.compiler.first_use import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+int64 = cast(Callable[[Any], int], np.int64)
+"""One type for every integer. numba compiles a function anew for each type or plain constant that is passed to it."""
+
 _LEAN: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _searches: set[Any] = set()
 
@@ -33,7 +36,7 @@ def search(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compiles a function that only compiled code may call."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_LEAN)(function))
+    return cast(Function, njit(**(_LEAN | {"no_cpython_wrapper": True}))(function))
 
 
 def compilations() -> int:
@@ -71,7 +74,7 @@ def mix(value: np.uint64) -> np.uint64:
 def random_below(state: np.ndarray, bound: int) -> int:
     """A random integer from 0 to `bound` − 1. This advances `state`."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
-    return np.int64(((mix(state[0]) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))  # type: ignore[return-value]
+    return int64(((mix(state[0]) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))
 
 
 @inner
@@ -81,7 +84,7 @@ def metropolis_margin(state: np.ndarray, temperature: float) -> float:
     The Metropolis rule accepts a rise Δ where u < exp(−Δ/T) for a uniform u, so where Δ < −T·ln(u). The logarithm is
     linear between powers of 2 here, since maths libraries differ between machines.
     """
-    value, halvings = random_below(state, np.int64(1 << 30)) + 1, 0
+    value, halvings = random_below(state, int64(1 << 30)) + 1, 0
     while value <= 1 << 29:
         value *= 2
         halvings += 1

@@ -17,7 +17,7 @@ from qwoa_backends.compiler.from_cirq import Job
 from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.gate import resolved
 from qwoa_compile.ir.program import Program
-from qwoa_compile.ir.schedule import Angle, checked_angle, is_symbolic
+from qwoa_compile.ir.schedule import Angle, Angles, checked_angle, is_symbolic
 
 _RAMP = ("gamma", "t", "beta")
 
@@ -41,7 +41,7 @@ class ParametricCircuit(CompiledCircuit):
         return _names(self._job)
 
     @property
-    def gates(self) -> NoReturn:  # type: ignore[override]
+    def gates(self) -> NoReturn:
         raise InputError(
             f"The circuit has symbolic angles. Call `bind()` with numbers for {', '.join(self.parameters)}."
         )
@@ -120,5 +120,5 @@ def _bound(job: Job, values: Mapping[str, float]) -> Job:
 def _with_numbers(program: Program, number: Callable[[Angle], Angle]) -> Program:
     schedule = program.schedule
     ramp = {name: number(getattr(schedule, name)) for name in _RAMP}
-    angles = schedule.angles and tuple((number(gamma), number(t)) for gamma, t in schedule.angles)
+    angles = schedule.angles and tuple(Angles(number(gamma), number(t)) for gamma, t in schedule.angles)
     return replace(program, schedule=replace(schedule, **ramp, angles=angles))

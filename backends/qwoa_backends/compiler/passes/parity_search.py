@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.compiler.kernels import inner, mix, search, stable_argsort
+from qwoa_backends.compiler.kernels import inner, int64, mix, search, stable_argsort
 
 _ONE = np.uint64(1)
 _TERM_WEIGHT = 64
@@ -51,7 +51,7 @@ class _Pool(NamedTuple):
 @inner
 def _has(rows: np.ndarray, a: int, b: int) -> int:
     """Whether a graph has the edge (a, b). Each node's neighbours are a row of bits, in 64-bit words."""
-    return np.int64(rows[a, b >> 6] >> np.uint64(b & 63) & _ONE)  # type: ignore[return-value]
+    return int64(rows[a, b >> 6] >> np.uint64(b & 63) & _ONE)
 
 
 @inner
@@ -65,7 +65,7 @@ def _popcount(bits: np.uint64) -> int:
     bits -= bits >> _ONE & np.uint64(0x5555555555555555)
     bits = (bits & np.uint64(0x3333333333333333)) + (bits >> np.uint64(2) & np.uint64(0x3333333333333333))
     bits = bits + (bits >> np.uint64(4)) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    return np.int64(bits * np.uint64(0x0101010101010101) >> np.uint64(56))  # type: ignore[return-value]
+    return int64(bits * np.uint64(0x0101010101010101) >> np.uint64(56))
 
 
 @inner
@@ -135,7 +135,7 @@ def _search(
     now, alive, best, ending = 0, 1, max_cx, (0, 0)
 
     for step in range(max_cx):
-        found, cutoff = np.int64(0), np.inf
+        found, cutoff = int64(0), np.inf
         for s in range(alive):
             tree, left = trees[now, s], terms_left[now, s]
             terms, off_ground, near = tallies[now, s, _TERMS], tallies[now, s, _OFF_GROUND], tallies[now, s, _NEAR]
@@ -163,7 +163,7 @@ def _search(
                             new_near = near - lost + _terms_one_cx_away(tree, left, a, c)
                             score = _TERM_WEIGHT * (terms - covers) + off_ground_weight * new_off_ground
                             control = free[now, s, c if towards_ground[now, s, c] == b else b]
-                            late = max(0, n * np.int64(max(changed, control)) - 2 * step)
+                            late = max(0, n * int64(max(changed, control)) - 2 * step)
                             delays = tallies[now, s, _DELAYS] + delay_weight * late // n
                             score += delays - near_weight * new_near
                             if score << 24 > cutoff:
@@ -171,7 +171,7 @@ def _search(
                             key = keys[now, s] ^ _edge_hash(salt, a, b) ^ _edge_hash(salt, a, c)
                             if covers:
                                 key ^= _edge_hash(~salt, a, c)
-                            rank = (score << 24) + np.int64(key >> np.uint64(40))
+                            rank = (score << 24) + int64(key >> np.uint64(40))
                             if rank >= cutoff:
                                 continue
                             row = (s, a, b, c, terms - covers, new_off_ground, new_near, delays)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.compiler.kernels import mix, moves_up_to, search, stable_argsort
+from qwoa_backends.compiler.kernels import int64, mix, moves_up_to, search, stable_argsort
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
 
 SWAP, BRIDGE = 0, 1
@@ -101,7 +101,7 @@ def _search(
                 waiting |= not bridged[now, s] and hops[states[now, s, a], states[now, s, b]] > 1
             if not waiting:
                 break
-            found = np.int64(0)
+            found = int64(0)
             for s in range(alive):
                 row = states[now, s]
                 apart = hops[row[a], row[b]]

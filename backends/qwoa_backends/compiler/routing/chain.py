@@ -43,10 +43,11 @@ class Braid(NamedTuple):
         """The gates, on wires 0 to n − 1."""
         n, last = self.trades.shape[1], self.rows()[-1].tolist()
         first, body = self.first.tolist(), []
+        pivot = self.pivot or 0
         for wires in map(np.flatnonzero, self.trades):
             gates = [(wire, wire + side) for side in (-1, 1) for wire in wires.tolist() if 0 <= wire + side < n]
             # Two neighbouring wires share the node whose place is the larger of their numbers.
-            body += gates if (pivot := self.pivot) is None else sorted(gates, key=lambda gate: abs(max(gate) - pivot))
+            body += gates if self.pivot is None else sorted(gates, key=lambda gate: abs(max(gate) - pivot))
         start = np.argsort([node for node in first if node != n]).tolist()
         return Layer(start, body, _unwinding(first.index(n), n)[::-1], _unwinding(last.index(n), n))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.compiler.kernels import inner, metropolis_margin, random_below, search
+from qwoa_backends.compiler.kernels import inner, int64, metropolis_margin, random_below, search
 from qwoa_backends.compiler.routing.chain import Braid
 from qwoa_backends.compiler.routing.chip import NOWHERE
 
@@ -74,7 +74,7 @@ def _anneal(state: _State, unmet: int, moves: int, rng: np.ndarray, first: np.nd
             for turn in range(rounds):
                 for wire in range(n):
                     best[turn, wire] = trades[turn, wire]
-        turn, kind = random_below(rng, rounds), random_below(rng, np.int64(8))
+        turn, kind = random_below(rng, rounds), random_below(rng, int64(8))
         a = 2 * random_below(rng, (n + 1 - turn % 2) // 2) + turn % 2
         b, step, stops = a + 1, 1 if kind % 2 else -1, kind >= 4
         if kind == 0:  # Two nodes exchange their whole courses.

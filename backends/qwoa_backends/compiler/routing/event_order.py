@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.compiler.kernels import metropolis_margin, random_below, search
+from qwoa_backends.compiler.kernels import int64, metropolis_margin, random_below, search
 from qwoa_backends.compiler.routing.chip import Chip
 
 
@@ -99,7 +99,7 @@ def _anneal(
     current = lowest = np.inf
     for move in range(moves):
         old = random_below(rng, count)
-        reach = count if random_below(rng, np.int64(4)) == 0 else 1 + count // 6
+        reach = count if random_below(rng, int64(4)) == 0 else 1 + count // 6
         new = min(count - 1, max(0, old + random_below(rng, 2 * reach + 1) - reach)) if move else old
         for site in range(sites):
             where[site], free[site], between[site], fresh[site], was_target[site] = site, 0, 0, is_qubit[site], False

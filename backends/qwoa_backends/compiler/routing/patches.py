@@ -6,6 +6,9 @@ import numpy as np
 
 from qwoa_backends.compiler.routing.chip import Chip
 
+_Walk = tuple[float, int, tuple[int, ...]]
+"""Its cost, its sites as a mask of bits, and its sites in order."""
+
 _PATH_WORK, _MAX_PATHS = 12_000, 600
 _HUGGING = (2.0**-10, 0.25, 4.0)
 """What a path pays for each free neighbour that it passes, in gates. The larger are tried if the smaller get stuck."""
@@ -23,9 +26,9 @@ def best_paths(chip: Chip, n: int, gates_an_edge: float, site_cost: np.ndarray, 
     steps = [[(other, chip.cost.item(site, other) + sites[other]) for other in near[site]] for site in range(len(near))]
     width = max(16, min(_MAX_PATHS, _PATH_WORK // n))
     for hugging in _HUGGING:
-        beam = [(sites[site] + hugging * len(near[site]), 1 << site, (site,)) for site in range(len(near))]
+        beam: list[_Walk] = [(sites[site] + hugging * len(near[site]), 1 << site, (site,)) for site in range(len(near))]
         for length in range(2, n + 1):
-            longer: dict[tuple[int, int], tuple[float, int, tuple[int, ...]]] = {}
+            longer: dict[tuple[int, int], _Walk] = {}
             for cost, used, path in beam:
                 for site, price in steps[path[-1]]:
                     if not used >> site & 1 and ((free := (masks[site] & ~used).bit_count()) or length == n):

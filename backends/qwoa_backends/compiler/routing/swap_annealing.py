@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.compiler.kernels import inner, metropolis_margin, random_below, search, stream
+from qwoa_backends.compiler.kernels import inner, int64, metropolis_margin, random_below, search, stream
 from qwoa_backends.compiler.routing.chip import Chip
 from qwoa_backends.compiler.routing.swap_schedule import (
     Lookups,
@@ -25,8 +25,7 @@ from qwoa_backends.compiler.routing.swap_schedule import (
 _UNMET = np.float32(1e6)
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.6, 0.2
 _UNMET_PENALTY, _PENALTY_PER_HOP = 5.0, 2.0
-# NumPy's integers, as numba would compile `_copy` anew for each pair of plain constants.
-_CURRENT, _TRIAL, _BEST = np.arange(3, dtype=np.int64)
+_CURRENT, _TRIAL, _BEST = map(int64, range(3))
 _MOST_WAITING_SAVED = 1.0
 """Timing a plan is slow, so it is skipped where the waits would have to shrink by more than this."""
 
@@ -206,7 +205,7 @@ def _anneal(
 
         current = total
         # Now and then take the same circuit backwards, so that later moves hold its other end still.
-        if not timed and random_below(rng, np.int64(4)) == 0:
+        if not timed and random_below(rng, int64(4)) == 0:
             for u in range(n):
                 layout[u] = where[u]
             for i in range(length // 2):
@@ -233,9 +232,9 @@ def _mutate(layout: np.ndarray, swaps: np.ndarray, length: int, neighbours: np.n
     """Changes the state at random. Returns the new number of swaps, or −1 if the move is impossible."""
     move, u = _MOVES[random_below(rng, len(_MOVES))], random_below(rng, len(layout))
     if move == _MOVE_QUBIT:
-        p, q = np.int64(layout[u]), np.int64(layout[random_below(rng, len(layout))])
-        if random_below(rng, np.int64(2)):
-            q = np.int64(neighbours[q, random_below(rng, neighbours.shape[1])])
+        p, q = int64(layout[u]), int64(layout[random_below(rng, len(layout))])
+        if random_below(rng, int64(2)):
+            q = int64(neighbours[q, random_below(rng, neighbours.shape[1])])
         if q < 0 or q == p:
             return -1
         for v in range(len(layout)):
@@ -244,17 +243,17 @@ def _mutate(layout: np.ndarray, swaps: np.ndarray, length: int, neighbours: np.n
         layout[u] = q
         return length
 
-    p, q, place = np.int64(layout[u]), np.int64(-1), random_below(rng, length + 1)
+    p, q, place = int64(layout[u]), int64(-1), random_below(rng, length + 1)
     if move not in (_INSERT, _INSERT_LATE):
         if not length:
             return -1
         old = random_below(rng, length)
-        end = random_below(rng, np.int64(2))
+        end = random_below(rng, int64(2))
         stays_near = move in (_SHIFT, _PIVOT)
         if stays_near:
-            p = np.int64(swaps[old, end])
+            p = int64(swaps[old, end])
         if move == _SHIFT:
-            q = np.int64(swaps[old, 1 - end])
+            q = int64(swaps[old, 1 - end])
         length -= 1
         for i in range(old, length):
             swaps[i, 0], swaps[i, 1] = swaps[i + 1, 0], swaps[i + 1, 1]
@@ -267,7 +266,7 @@ def _mutate(layout: np.ndarray, swaps: np.ndarray, length: int, neighbours: np.n
     if move in (_INSERT_LATE, _REPLACE_LATE):
         place = length - random_below(rng, 1 + length // 4)
     if q < 0:
-        q = np.int64(neighbours[p, random_below(rng, neighbours.shape[1])])
+        q = int64(neighbours[p, random_below(rng, neighbours.shape[1])])
     if q < 0 or length == len(swaps):
         return -1
     for i in range(length, place, -1):

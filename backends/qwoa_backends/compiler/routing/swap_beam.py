@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.compiler.kernels import mix, moves_up_to, search, stable_argsort
+from qwoa_backends.compiler.kernels import int64, mix, moves_up_to, search, stable_argsort
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
 from qwoa_backends.compiler.routing.placement import Adjacency
 
@@ -102,7 +102,7 @@ def _search(
     best, best_last_swap = np.inf, NOWHERE
 
     while alive:
-        found, forced = np.int64(0), NOWHERE
+        found, forced = int64(0), NOWHERE
         # On a plateau, the best state alone goes on, straight to its nearest term.
         if stalled > _MAX_STALLED_STEPS:
             alive, nearest = 1, sites

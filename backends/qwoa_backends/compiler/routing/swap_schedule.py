@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwoa_backends.compiler.kernels import inner
+from qwoa_backends.compiler.kernels import inner, int64
 from qwoa_backends.compiler.routing.chip import NOWHERE, Chip
 
 IN_A_SWAP = -1
@@ -90,7 +90,7 @@ def schedule(layout: np.ndarray, swaps: np.ndarray, count: int, tables: Lookups,
                         elif term_cost[p, j] <= cheapest[t]:
                             cheapest[t], placed[t, 3] = term_cost[p, j], i
                     elif placed[t, 0] == _UNPLACED and placed[t, 3] == i:
-                        a, b, time = at[p], at[q], np.int64(max(arrived[p], arrived[q]))
+                        a, b, time = at[p], at[q], int64(max(arrived[p], arrived[q]))
                         while busy[a, time] | busy[b, time] | busy[a, time + 1] | busy[b, time + 1]:
                             time += 1
                         for site in (p, q):
@@ -110,7 +110,7 @@ def schedule(layout: np.ndarray, swaps: np.ndarray, count: int, tables: Lookups,
 
     length = 1
     for site in range(sites):
-        length = max(length, np.int64(free[site]))
+        length = max(length, int64(free[site]))
         for time in range(free[site]):
             busy[at[site], time] = 0
     return length
@@ -125,9 +125,9 @@ def time_cost(timetable: Timetable, length: int, depth_weight: float, idle: np.n
     """
     by_site, lateness, waiting = timetable.sites, 0.0, 0.0
     for site in range(len(idle)):
-        free = np.int64(by_site[_FREE, site])
+        free = int64(by_site[_FREE, site])
         if free:
             lateness += max(0, free + 8 - length) ** 2
-            span = free - np.int64(by_site[_FIRST, site])
-            waiting += idle[site] * (span - np.int64(by_site[_LOAD, site]) + turn_share * (length - span))
+            span = free - int64(by_site[_FIRST, site])
+            waiting += idle[site] * (span - int64(by_site[_LOAD, site]) + turn_share * (length - span))
     return depth_weight * (length + lateness / (8 * (len(timetable.busy) - 1))) + waiting
