@@ -36,7 +36,8 @@ def search(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compiles a function that only compiled code may call."""
-    return cast(Function, njit(**(_LEAN | {"no_cpython_wrapper": True}))(function))
+    unwrapped: dict[str, Any] = _LEAN | {"no_cpython_wrapper": True}
+    return cast(Function, njit(**unwrapped)(function))
 
 
 def compilations() -> int:

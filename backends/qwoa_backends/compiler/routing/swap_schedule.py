@@ -93,7 +93,7 @@ def schedule(layout: np.ndarray, swaps: np.ndarray, count: int, tables: Lookups,
                         a, b, time = at[p], at[q], int64(max(arrived[p], arrived[q]))
                         while busy[a, time] | busy[b, time] | busy[a, time + 1] | busy[b, time + 1]:
                             time += 1
-                        for site in (p, q):
+                        for site in (int64(p), int64(q)):
                             busy[at[site], time] = busy[at[site], time + 1] = 1
                             free[site], first[site] = max(free[site], time + 2), min(first[site], time)
                             load[site] += 2
@@ -103,7 +103,7 @@ def schedule(layout: np.ndarray, swaps: np.ndarray, count: int, tables: Lookups,
                 at[p], at[q] = at[q], at[p]
                 if timing:
                     swapped[i] = max(free[p], free[q])
-                    for site in (p, q):
+                    for site in (int64(p), int64(q)):
                         free[site] = arrived[site] = swapped[i] + 3
                         first[site] = min(first[site], swapped[i])
                         load[site] += 3
