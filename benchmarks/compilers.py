@@ -68,7 +68,7 @@ def theirs(peer: str, name: str, p: int, target) -> list[peers.PeerCircuit]:
     jobs = [(peers.plain_gates(program, order), program.space.n, target) for order in peers.ORDERS]
     if peer == "Qiskit":
         return [circuit for job in jobs for circuit in peers.qiskit(*job)]
-    if target.has_zz:  # pytket's usual pipeline ends in CX.
+    if target.has_zz or name not in GRAPHS[:2]:  # pytket's usual pipeline ends in CX, and takes minutes on the rest.
         return []
     # It is slow, and with nothing to route the sorted order is only deeper.
     return [peers.pytket(*job) for job in (jobs if target.edges else jobs[1:])]
@@ -99,8 +99,10 @@ The peers:
 
 {table(["target", "graph", "Qiskit", "swap strategy", "pytket", "recorded"], others)}
 
-The last column is not run here. It holds the best figures recorded earlier on the same graphs, each without its other
-half: on `cx`, of Qiskit 2.6.3, pytket 2.18.5's GreedyPauliSimp and Rustiq; on `zz`, of Qiskit on coloured input; and on
+pytket is slow, and is run on the paper's graphs only. Its recorded gates for the other two are 1200 and 3800 on `cx`,
+and 3624 and 6060 on the grid. The last column is not run here either. It holds the best figures recorded
+earlier on the same graphs, each without its other half:
+on `cx`, of Qiskit 2.6.3, pytket 2.18.5's GreedyPauliSimp and Rustiq; on `zz`, of Qiskit on coloured input; and on
 the grid, of py2qan 0.0.3 for gates, and of that or a line swap network with a SAT layout for depth."""
 
 
@@ -215,7 +217,7 @@ The chance of a shot with no error is exp(−errors), under [the success model](
 here has run on a QPU. The peers are given every gate and readout error, and go through our rebase. Qiskit's and
 pytket's routers take no T1 or T2, so much of their figure can come from a few poor qubits. The swap strategy is given
 a path chosen with them. Each cell is a tool's best circuit, with its gates / depth. A dash for the swap strategy means
-that no path was found, and pytket is run only at p=1.
+that no path was found, and pytket is run only on the paper's graphs at p=1.
 
 The calibrations are from amazon-braket-examples and, for IBM's heavy hexagons, qiskit-ibm-runtime's fake backends
 ({dates or "none was found"}).{skipped}

@@ -322,3 +322,10 @@ def test_every_budget_on_a_product_of_spaces(goal, name):
     for each in (frontier[len(frontier) // 2], frontier[-1]):
         assert misfit(each.blocks, space, circuit.encoding, terms) < 1e-9
         assert each.counts == total(block.counts() for block in each.blocks)
+
+
+def test_the_optimiser_leaves_reused_scratch_verifiable():
+    """Each batch's first ANDs would cancel the last turns of the batch before, on all their carries at once."""
+    program = instances.program(whole_qap(7, largest=8), 1)
+    options = qc.CircuitOptions(encoding="one-hot", optimize="t", ancillas=300)
+    assert verify(compile_program(program, "cx", options), by_blocks=True).is_algorithm

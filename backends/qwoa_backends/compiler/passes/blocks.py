@@ -54,10 +54,10 @@ def cleaned(steps: Sequence[Step], syntheses: Mapping[Block, Synthesis], setting
     tket = TketCleaner(0 if settings.keeps_t_gates else _TKET_BUDGET * settings.effort)
     better, native_zz = {}, settings.native_zz
     for block, _ in Counter(step.block for step in steps).most_common():
-        ours = Synthesis(cancel(syntheses[block].ops, native_zz))
+        ours = Synthesis(cancel(syntheses[block].ops, native_zz, block.reuses_scratch))
         ops, ends = tket.clean(ours.ops, block.width)
         # Ties keep the block as written: the rebase merges one-qubit gates anyway, and `verify` follows it best.
-        options = (syntheses[block], ours, Synthesis(cancel(ops, native_zz), ends))
+        options = (syntheses[block], ours, Synthesis(cancel(ops, native_zz, block.reuses_scratch), ends))
         better[block] = min(options, key=lambda synthesis: synthesis.cost(settings.goal)[0])
     return better
 

@@ -8,12 +8,13 @@ from qwoa_compile.gates.elements.ops import FIXED, ROTATIONS, Op, inverse
 
 _LOOK_BACK = 12
 _ALONG_Z, _ALONG_X = frozenset({"rz", "z", "t", "tdg", "zz"}), frozenset({"rx", "x", "sx", "sxdg"})
+_NEW_BASIS = frozenset({"h", "ry", "ty", "tydg"})
 
 
-def cancel(ops: Iterable[Op], make_zz: bool = False) -> list[Op]:
+def cancel(ops: Iterable[Op], make_zz: bool = False, keep_bases: bool = False) -> list[Op]:
     """Drops rotations by zero, and gates that meet their inverse across others they commute with.
 
-    With `make_zz`, cx·rz·cx becomes one zz.
+    With `make_zz`, cx·rz·cx becomes one zz. With `keep_bases`, gates that change the basis all stay.
     """
     kept: dict[int, Op] = {}
     history: dict[int, list[int]] = defaultdict(list)
@@ -38,7 +39,7 @@ def cancel(ops: Iterable[Op], make_zz: bool = False) -> list[Op]:
             continue
         (undo,), first, last = inverse([op]), op.qubits[0], op.qubits[-1]
         match = next((place for place in reachable(op, last) if kept[place] == undo), None)
-        if match is not None and match in reachable(op, first):
+        if match is not None and match in reachable(op, first) and not (keep_bases and op.name in _NEW_BASIS):
             remove(match)
             continue
         if make_zz and op.name == "cx" and len(history[last]) > 1:
