@@ -39,7 +39,7 @@ def load(path: str | os.PathLike[str], **options: Any) -> Problem | Program:
             - `sheet`: which sheet of a workbook, by name or from 1.
             - `numbering`: the first vertex, "0" or "1", or "names" for numbers that are only names.
             - `header`: whether a table starts with headings.
-            - `diagonal`: whether a triangle without labels includes the matrix's diagonal.
+            - `diagonal`: whether a triangle includes the matrix's diagonal.
             - `columns`: the columns to read, by heading or from 1, as a list or as in "x,y".
             - `decimal`: the decimal mark, "point" or "comma".
             - `charset`: the character set, such as "cp1251".

@@ -89,15 +89,16 @@ def _lacks_diagonal(source: Source, layout: Layout, values: np.ndarray, problem:
     if layout.top and layout.side:
         shifted = layout.top[1:] == layout.side[:-1] or layout.top[:-1] == layout.side[1:]
         return shifted and layout.top != layout.side and layout.empty_triangle() is not None and _holds_data(values)
-    if not _is_bare_triangle(layout) or kind_of(problem).matrices > 1:
+    if layout.empty_triangle() is None or kind_of(problem).matrices > 1:
         return False
     if (has_diagonal := source.use("diagonal")) is not None:
         return not has_diagonal
     if kind_of(problem).uses_diagonal or not _holds_data(values):
         return False
-    if problem != "tsp":  # A graph may have loops, but a tour has no use for a diagonal.
+    # A tour has no use for a diagonal. But a graph may have loops, and labels on one side would be one too few.
+    if problem != "tsp" or layout.top or layout.side:
         raise InputError(
-            f"The triangle may hold {layout.n} vertices with their loops (`diagonal=True`), or {layout.n + 1} with "
+            f"The triangle may hold {layout.n} vertices and their diagonal (`diagonal=True`), or {layout.n + 1} with "
             "the diagonal left out (`diagonal=False`). Say which."
         )
     return True

@@ -53,6 +53,13 @@ def test_a_graph_s_triangle_may_hold_loops(read, qwoa, tmp_path, text):
     assert qwoa("inspect", tmp_path / "file.txt", "--problem", "maxcut", "--no-diagonal", "--json").json["n"] == 4
 
 
+@pytest.mark.parametrize("text", ["B,C,D\n5,1,2\n,7,3\n,,4\n", "A,5,1,2\nB,,7,3\nC,,,4\n"])
+def test_a_triangle_labelled_on_one_side_keeps_its_longest_line(read, text):
+    with pytest.raises(qc.InputError, match="diagonal=False"):
+        read(text, problem="tsp")
+    assert read(text, problem="tsp", diagonal=False).value([0, 1, 2, 3]) == 5 + 7 + 4 + 2
+
+
 @pytest.mark.parametrize("text", ["4 11\n8 4\n10 5\n15 8\n4 3\n", "4 3\n80 1\n10 2\n15 2\n40 3\n", "2 9\n3 5\n4 6\n"])
 def test_a_knapsack_is_not_taken_for_a_graph(read, text):
     with pytest.raises(qc.InputError) as refusal:
