@@ -20,7 +20,7 @@ from qwoa_compile.problems.inputs.entries import holds_entries
 from qwoa_compile.problems.inputs.fields import PENALTY_KEY, Fields, Keys, names_in, truth
 from qwoa_compile.problems.inputs.labels import is_frame, labels_of
 from qwoa_compile.problems.inputs.matrices import Matrix, has_empty_triangle, matrix_of, mirrored
-from qwoa_compile.problems.inputs.points import POINTS_KEY, Points, great_circle_km, points_of
+from qwoa_compile.problems.inputs.points import POINTS_KEY, Points, points_of
 from qwoa_compile.problems.inputs.reading import Reading
 from qwoa_compile.problems.kind import NamedSolution, ProblemKind
 
@@ -217,15 +217,9 @@ def _with_absent_roads(matrix: Matrix, distances: np.ndarray, reading: Reading) 
 
 
 def _from_points(points: Points, reading: Reading) -> Problem:
-    from scipy.spatial.distance import cdist
-
-    cities = points.coordinates
-    check_limit(len(cities), MAX_VALUES, "cities")
-    if (angles := points.on_globe()) is not None:
-        reading.note("Distances are great-circle kilometres, from the latitudes and longitudes alone.")
-        return tour(great_circle_km(angles), points.names, angles[:, ::-1])
-    reading.note("Distances are Euclidean, with no rounding. Columns headed lat and lon would be on the globe.")
-    return tour(cdist(cities, cities), points.names, cities)
+    check_limit(len(points.coordinates), MAX_VALUES, "cities")
+    distances, to_draw = points.distances(reading)
+    return tour(distances, points.names, to_draw)
 
 
 def _from_json(fields: Fields, reading: Reading) -> Problem:

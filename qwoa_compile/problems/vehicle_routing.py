@@ -21,8 +21,8 @@ from qwoa_compile.problems.constraints.penalties import Condition, penalised
 from qwoa_compile.problems.inputs.arrays import floats, numbers
 from qwoa_compile.problems.inputs.fields import PENALTY_KEY, Fields, Keys, names_in
 from qwoa_compile.problems.inputs.labels import by_label, counting, label_text, labels_of, shared_labels
-from qwoa_compile.problems.inputs.matrices import has_empty_triangle, mirrored
-from qwoa_compile.problems.inputs.points import POINTS_KEY, great_circle_km, points_of
+from qwoa_compile.problems.inputs.matrices import matrix_of, mirrored
+from qwoa_compile.problems.inputs.points import POINTS_KEY, points_of
 from qwoa_compile.problems.inputs.reading import Reading
 from qwoa_compile.problems.kind import NamedSolution, ProblemKind
 
@@ -110,28 +110,20 @@ def _places(
     distances: Any, points: Any, names: Sequence[str] | None, reading: Reading
 ) -> tuple[np.ndarray, Sequence[str], np.ndarray | None]:
     """The distances, the labels to match demands by, and any points to draw."""
-    from scipy.spatial.distance import cdist
-
     if distances is None:
         found = points_of(points, reading)
         check_limit(len(found.coordinates), MAX_VALUES, "places")
-        labels = found.names or shared_labels(names) or counting(len(found.coordinates))
-        if (angles := found.on_globe()) is not None:
-            reading.note("Distances are great-circle kilometres, from the latitudes and longitudes alone.")
-            return great_circle_km(angles), labels, angles[:, ::-1]
-        reading.note("Distances are Euclidean, with no rounding.")
-        return cdist(found.coordinates, found.coordinates), labels, found.coordinates
+        matrix, to_draw = found.distances(reading)
+        return matrix, found.names or shared_labels(names) or counting(len(matrix)), to_draw
     given = shared_labels(names, labels_of(distances), labels_of(distances, 1))
-    matrix = floats(by_label(distances, "distances", given, given), "distances")
-    if matrix.ndim == 2:
-        np.fill_diagonal(matrix, 0)
-    matrix = numbers(matrix, "distances", (len(np.atleast_1d(matrix)),) * 2)
-    drawn = None if points is None else numbers(points, "points", (len(matrix), None))
-    return (
-        mirrored(matrix, reading, "") if has_empty_triangle(matrix) else matrix,
-        given or counting(len(matrix)),
-        drawn,
-    )
+    matrix = floats(matrix_of(by_label(distances, "distances", given, given), "distances", reading).values, "distances")
+    np.fill_diagonal(matrix, 0)
+    matrix = numbers(mirrored(matrix, reading), "distances", matrix.shape)
+    if points is not None:
+        return matrix, given or counting(len(matrix)), numbers(points, "points", (len(matrix), None))
+    if zeros := int((matrix == 0).sum()) - len(matrix):
+        reading.warn(f"Zeros off the diagonal ({zeros:,}) are free roads. Give a missing road the length of a detour.")
+    return matrix, given or counting(len(matrix)), None
 
 
 def _demands(demands: Any, labels: Sequence[str], home: int) -> np.ndarray:

@@ -40,6 +40,16 @@ class Points:
             )
         return angles
 
+    def distances(self, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
+        """The distance between each two points, and where to draw each."""
+        from scipy.spatial.distance import cdist
+
+        if (angles := self.on_globe()) is not None:
+            reading.note("Distances are great-circle kilometres, from the latitudes and longitudes alone.")
+            return great_circle_km(angles), angles[:, ::-1]
+        reading.note("Distances are Euclidean, with no rounding. Columns headed lat and lon would be on the globe.")
+        return cdist(self.coordinates, self.coordinates), self.coordinates
+
 
 def great_circle_km(angles: np.ndarray) -> np.ndarray:
     """The distances between rows of (latitude, longitude) in degrees, on a sphere of the Earth's mean radius."""

@@ -159,6 +159,7 @@ def shortest_routes(distances, demands, capacity, vehicles):
 @pytest.mark.parametrize(
     ("customers", "vehicles", "seed"), [(1, 1, 0), (1, 2, 1), (3, 1, 2), (3, 2, 3), (4, 2, 4), (4, 2, 5), (3, 3, 6)]
 )
+@pytest.mark.filterwarnings("ignore:Zeros off the diagonal")
 def test_routing_on_any_distances(customers, vehicles, seed):
     rng = np.random.default_rng(seed)
     distances, demands = rng.integers(1, 20, (customers + 1,) * 2), np.r_[0, rng.integers(1, 4, customers)]

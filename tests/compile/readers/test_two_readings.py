@@ -99,6 +99,13 @@ def test_a_knapsack_in_another_layout_is_recognised(read, text):
     assert read(text, **advice).value([0, 0, 1, 1]) == 19
 
 
+def test_routes_take_a_matrix_as_a_tour_does():
+    full = qc.vehicle_routing([[0, 3, 8], [3, 0, 4], [8, 4, 0]], [1, 1], 2)
+    assert values(qc.vehicle_routing([["-", 3, 8], [None, "-", 4], [None, None, "-"]], [1, 1], 2)) == values(full)
+    with pytest.warns(UserWarning, match="free roads"):
+        qc.vehicle_routing(nx.to_scipy_sparse_array(nx.path_graph(3)), [1, 1], 2)
+
+
 UNREAD = {
     "GeoJSON": '{"type": "FeatureCollection", "features": []}',
     "ARFF": "@relation r\n@attribute a numeric\n@attribute b numeric\n@data\n1,2\n3,4\n5,9\n",
