@@ -99,10 +99,11 @@ The peers:
 
 {table(["target", "graph", "Qiskit", "swap strategy", "pytket", "recorded"], others)}
 
-pytket is slow, and is run on the paper's graphs only. Its recorded gates for the other two are 1200 and 3800 on `cx`,
-and 3624 and 6060 on the grid. The last column is not run here either. It holds the best figures recorded
-earlier on the same graphs, each without its other half:
-on `cx`, of Qiskit 2.6.3, pytket 2.18.5's GreedyPauliSimp and Rustiq; on `zz`, of Qiskit on coloured input; and on
+pytket is slow, so it is run on the paper's graphs only, and on `cx` only on the order in rounds. Its recorded gates for
+the other two are 1200 and 3800 on `cx`, and 3624 and 6060 on the grid.
+
+The last column is not run here. It holds the best figures recorded earlier on the same graphs, each without its other
+half: on `cx`, of Qiskit 2.6.3, pytket 2.18.5's GreedyPauliSimp and Rustiq; on `zz`, of Qiskit on coloured input; and on
 the grid, of py2qan 0.0.3 for gates, and of that or a line swap network with a SAT layout for depth."""
 
 
