@@ -81,3 +81,14 @@ def test_a_circuit_with_no_program_is_held_against_cirq():
     for verdict in (qb.verify(circuit), qb.verify(circuit, written=qb.emit(circuit), by_blocks=True)):
         assert (verdict.ok, verdict.is_algorithm, verdict.covered) == (True, False, ())
         assert "no program" in repr(verdict)
+
+
+def test_wide_gates_are_simulated_without_their_matrices():
+    """On 18 qubits a matrix would take a terabyte."""
+    program = instances.program(instances.maxcut(18, 0.1), 1)
+    circuit = qc.to_cirq(program)
+    state = cirq.Simulator().simulate(circuit).final_state_vector
+    assert abs(state).max() ** 2 == pytest.approx(qc.simulate(program).probabilities.max(), rel=1e-3)
+    circuit.append(cirq.inverse(circuit[-1]))
+    verdict = qb.verify(qb.compile_circuit(circuit, program=program, level=0))
+    assert verdict.ok and "Cirq's simulation" in verdict.detail

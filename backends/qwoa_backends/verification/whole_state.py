@@ -55,8 +55,8 @@ def source_state(simulator: SegmentSimulator) -> WantedState | None:
     if source is not None and cirq_can_simulate(simulator.placed):
         import cirq
 
-        engine = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
-        state = engine.simulate(source.circuit, qubit_order=source.qubits[::-1]).final_state_vector
+        # `cirq.Simulator` would build the whole matrix of a user's wide gate, where this follows its decomposition.
+        state = np.ravel(np.asarray(cirq.apply_unitaries(source.circuit.all_operations(), source.qubits[::-1])))
         return WantedState(np.arange(len(state)), state, TOLERANCE, "Cirq's simulation of the source circuit")
     if (unoptimised := dense.final_state(simulator.unoptimised().gates, wires)) is None:
         return None

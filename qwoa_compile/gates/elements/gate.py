@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import cirq
+import numpy as np
 import sympy
 
 from qwoa_compile.errors import InputError
@@ -109,6 +110,11 @@ class QwoaGate(cirq.Gate):
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
         for step in self._steps(0):
             yield from cirq_operations(expand(step.ops()), qubits)
+
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | None:
+        """Gate by gate. Without this, Cirq's simulators would first build the matrix on all the qubits."""
+        qubits = cirq.LineQubit.range(self._width)
+        return cirq.apply_unitaries(self._decompose_(qubits), qubits, args) if self._has_unitary_() else None
 
     def _has_unitary_(self) -> bool:
         return not self._is_parameterized_()
