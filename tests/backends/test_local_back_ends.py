@@ -12,6 +12,7 @@ import qwoa_backends as qb
 import qwoa_compile as qc
 from qwoa_backends.execution import noiseless, notices, simulators
 from qwoa_backends.execution.child import call_in_child
+from qwoa_compile.gates.plan import lower
 from tests import instances
 from tests.reference import code, exact_state, solutions
 
@@ -219,3 +220,11 @@ def test_the_time_left_follows_the_pace_so_far(monkeypatch):
     for done in (1, 2, 3):
         report("Shots", done, 11)
     assert lines == ["Shots: 2 of 11, with about 3 minutes left."]
+
+
+def test_memory_is_checked_for_the_ancillas_that_the_target_has_room_for():
+    options = qc.CircuitOptions(optimize="t", ancillas=500)
+    program = instances.program(qc.maxcut(np.ones((8, 8)) - np.eye(8)), 1)
+    assert lower(program, options).qubits > 50
+    circuit, sampled = qb.run_locally(program, "line:9", options, shots=10, level=0)
+    assert len(circuit.qubits) <= 9 and sampled.backend == "qsim"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.decoding import Samples
-from qwoa_backends.compiler.pipeline import compile_program
+from qwoa_backends.compiler.pipeline import compile_program, within_target
 from qwoa_backends.execution.braket.addresses import SIMULATORS
 from qwoa_backends.execution.emulator import calibration_of
 from qwoa_backends.execution.feasible import feasible_samples
@@ -90,7 +90,8 @@ def run_locally(
     """
     budget = checked_budget(program, shots, rounds, cvar)
     device = local_target(target, backend)
-    check_run(program.space, lower(program, options).qubits, budget[0], backend)
+    width = lower(program, within_target(program, options or CircuitOptions(), device)).qubits
+    check_run(program.space, width, budget[0], backend)
 
     @cache
     def compiled(schedule: Schedule) -> CompiledCircuit:
