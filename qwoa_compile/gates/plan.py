@@ -19,9 +19,13 @@ from qwoa_compile.limits import MAX_GATES, check_limit
 from qwoa_compile.options import CircuitOptions
 
 
+class TooFewAncillasError(InputError):
+    """Even the narrowest circuit for these options is over their budget. Another encoding or mixer may not be."""
+
+
 @dataclass(frozen=True)
 class Lowered:
-    """The `-O 0` circuit: registers in order from qubit 0, then ancillas, which every block shares."""
+    """The `level=0` circuit: registers in order from qubit 0, then ancillas, which every block shares."""
 
     program: Program
     options: CircuitOptions
@@ -100,6 +104,7 @@ def total_angle(program: Program, options: CircuitOptions) -> float:
 
 
 def lower(program: Program, options: CircuitOptions | None = None) -> Lowered:
+    """Choose each stage's construction. No gate is listed."""
     options = options or CircuitOptions()
     space, p = program.space, program.schedule.p
     encoding = Encoding.for_space(options.encoding, space)
@@ -109,9 +114,13 @@ def lower(program: Program, options: CircuitOptions | None = None) -> Lowered:
     mixer = mixer_plan(space, encoding, options, p) if moves else NoMixer(space.n, encoding, options)
     start = preparation(space, encoding, options.construction == "paper")
     lowered = Lowered(program, options, encoding, start, phase, mixer)
-    if options.ancillas is not None and (needed := lowered.qubits - lowered.register_qubits) > options.ancillas:
-        raise InputError(
-            f"The circuit needs at least {needed} ancillas, and `ancillas` is {options.ancillas}. "
-            "Allow more, or leave it out."
-        )
+    if options.ancillas is not None:
+        check_ancillas(lowered.qubits - lowered.register_qubits, options.ancillas)
     return lowered
+
+
+def check_ancillas(needed: int, budget: int) -> None:
+    if needed > budget:
+        raise TooFewAncillasError(
+            f"The circuit needs at least {needed} ancillas, and `ancillas` is {budget}. Allow more, or leave it out."
+        )

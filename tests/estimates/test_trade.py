@@ -49,3 +49,13 @@ def test_a_budget_shrinks_to_the_target():
     options = [qc.CircuitOptions(optimize="depth", ancillas=1000)]
     (row,) = qe.sweep_programs([("a", CLUSTERS)], options, qe.Compilation("line:20", level=0))
     assert qe.count(CLUSTERS, options[0]).logical.qubits > 20 >= row.logical.qubits and row.kind == "compiled"
+
+
+def test_a_budget_that_only_one_encoding_meets_leaves_the_other_out():
+    program = qc.make_program(instances.qap(3), 1)
+    options = [qc.CircuitOptions(encoding=name, ancillas=0) for name in ("binary", "one-hot")]
+    assert {row.subject.options.encoding for row in qe.sweep_ancillas(program, options)} == {"one-hot"}
+    advice = qe.advise(program, qe.Compilation("ionq-forte-1", level=0), options, tune=False)
+    assert [candidate.options.encoding for candidate in advice.candidates] == ["one-hot"]
+    with pytest.raises(qc.InputError, match="at least 2 ancillas"):
+        qe.sweep_ancillas(program, options[:1])

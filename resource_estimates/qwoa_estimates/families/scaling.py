@@ -5,13 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from qwoa_compile.errors import InputError
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.mixers.factors import MixerPlan
 from qwoa_compile.gates.mixers.lcu import LcuPlan
 from qwoa_compile.gates.mixers.plan import mixer_plan
 from qwoa_compile.gates.mixers.trotter import TrotterPlan
-from qwoa_compile.gates.plan import lower
+from qwoa_compile.gates.plan import check_ancillas, lower
 from qwoa_compile.ir.program import DEFAULT_LAYERS, Program
 from qwoa_compile.ir.schedule import Schedule
 from qwoa_compile.ir.spaces import Permutations, Subsets, Variables
@@ -81,11 +80,8 @@ def estimate_family(
         return replace(row, note=_REAL_DATA if held_back else None)
     at, error = _sizes(family, n, p, options, t, beta)
     logical = replace(_formula(family, options, at).evaluate(at), mixer_error=error)
-    if options.ancillas is not None and logical.ancilla_qubits > options.ancillas:
-        raise InputError(
-            f"The circuit needs at least {logical.ancilla_qubits} ancillas, and `ancillas` is {options.ancillas}. "
-            "Allow more, or leave it out."
-        )
+    if options.ancillas is not None:
+        check_ancillas(logical.ancilla_qubits, options.ancillas)
     note = (
         f"Past n={MODELS[family.problem].most_counted} no instance is counted, so formula rows are for the narrowest "
         "phase. With these options an instance may have a far cheaper one."

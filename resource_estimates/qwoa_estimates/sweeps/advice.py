@@ -21,9 +21,8 @@ from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.options import CircuitOptions
 from qwoa_compile.simulation.exact import simulate
 from qwoa_compile.tuning.parameters import choose_program
-from qwoa_estimates.counts.estimates import factor_types
 from qwoa_estimates.sweeps.devices import errors_by_cause
-from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, Compilation, distinct
+from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, Compilation, within_budget
 from qwoa_estimates.sweeps.shots import shots_for
 from qwoa_estimates.sweeps.simulated import is_quick_to_simulate
 from qwoa_estimates.sweeps.workers import Workers
@@ -149,7 +148,7 @@ def advise(
     if not (most and program.schedule.sigma):
         return Advice(name, "With no layers, or a constant objective, nothing can beat random guessing.")
     layer_counts = [most] if program.schedule.angles is not None else sorted({most, *(p for p in _LAYERS if p < most)})
-    narrowed = (within_target(program, each, target) for each in distinct(options, factor_types(program.space)))
+    narrowed = (within_target(program, each, target) for each in within_budget(program, options))
     fitting = [each for each in narrowed if target.fits(lower(program, each).qubits)]
     if not fitting:
         return Advice(name, f"No circuit fits on {target.name}.")

@@ -7,7 +7,7 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.gates.plan import lower
+from qwoa_compile.gates.plan import TooFewAncillasError, lower
 from qwoa_compile.ir.program import Program, make_program, require_program
 from qwoa_compile.limits import MAX_GATES, check_limit
 from qwoa_compile.options import CircuitOptions
@@ -158,6 +158,20 @@ def distinct(options: Sequence[CircuitOptions], factors: FactorTypes) -> list[Ci
         twins = [replace(other, rounding=plain.rounding) for other in found] if plain != each else found
         found += [plain] * (plain not in twins)
     return found
+
+
+def within_budget(program: Program, options: Sequence[CircuitOptions]) -> list[CircuitOptions]:
+    """The distinct `options` whose ancillas are enough for the program. If none has enough, the first is refused."""
+    kept, refusals = [], []
+    for each in distinct(options, factor_types(program.space)):
+        try:
+            lower(program, each)
+            kept.append(each)
+        except TooFewAncillasError as refusal:
+            refusals.append(refusal)
+    if refusals and not kept:
+        raise refusals[0]
+    return kept
 
 
 def _count_within(program: Program, options: CircuitOptions, name: str, compilation: Compilation | None) -> Estimate:

@@ -9,8 +9,8 @@ from qwoa_compile.gates.plan import Lowered, lower
 from qwoa_compile.ir.program import Program, require_program
 from qwoa_compile.options import CircuitOptions, Goal
 from qwoa_estimates.counts.counting import counted
-from qwoa_estimates.counts.estimates import Estimates, factor_types
-from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, distinct
+from qwoa_estimates.counts.estimates import Estimates
+from qwoa_estimates.sweeps.rows import BOTH_ENCODINGS, within_budget
 
 EXTREMES: tuple[Goal, ...] = ("gates", "depth", "t")
 _MAX_BUDGETS = 6
@@ -30,7 +30,8 @@ def sweep_ancillas(program: Program, options: Sequence[CircuitOptions] = BOTH_EN
 
     Returns:
         For each encoding and goal, up to six rows from the narrowest circuit to the best. Each row's options hold the
-        budget that gives it, so they can be passed to `count` or `compile_program`.
+        budget that gives it, so they can be passed to `count` or `compile_program`. Options whose budget is below
+        their narrowest circuit have no rows.
     """
     require_program(program)
     aims = [
@@ -38,7 +39,7 @@ def sweep_ancillas(program: Program, options: Sequence[CircuitOptions] = BOTH_EN
         for each in options
         for goal in (EXTREMES if each.optimize == "balanced" else (each.optimize,))
     ]
-    circuits = [lowered for aim in distinct(aims, factor_types(program.space)) for lowered in _circuits(program, aim)]
+    circuits = [lowered for aim in within_budget(program, aims) for lowered in _circuits(program, aim)]
     exact = sum(lowered.counts().gates for lowered in circuits) <= _MAX_MEASURED_GATES
     return Estimates(counted(lowered, name, measure_depth=exact) for lowered in circuits)
 
