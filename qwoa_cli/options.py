@@ -42,7 +42,7 @@ def _circuit(*flags: str, help: str) -> typer.models.OptionInfo:
 class CircuitFlags:
     encoding: Annotated[EncodingName | None, _circuit(help="How values sit on qubits (default: binary).")] = None
     construction: Annotated[Construction, _circuit(help="The cheapest known circuits, or the paper's.")] = "best"
-    mixer: Annotated[Mixer, _circuit(help="How to build the walk on permutations.")] = "trotter"
+    mixer: Annotated[Mixer, _circuit(help="How to build a walk by swaps, as on permutations.")] = "trotter"
     trotter_steps: Annotated[int, _circuit(help="Trotter steps a layer.")] = 1
     trotter_order: Annotated[int, _circuit(help="1 or 2.")] = 1
     epsilon: Annotated[

@@ -15,6 +15,10 @@ Goal = Literal["balanced", "gates", "depth", "t"]
 Optimizer = Literal["qwoa", "pytket"]
 
 MIN_EPSILON = 1e-9
+STATE_VECTOR_QUBITS = 32
+"""A circuit up to this wide takes no further ancilla unless asked to, so that it still fits a simulator."""
+FAULT_TOLERANT_ANCILLAS = 1024
+"""What the goal "t" may take past that: enough to count 511 equal angles, within a twentieth of the least T gates."""
 
 
 class _Unstated(float):
@@ -33,13 +37,13 @@ class _Space(Protocol):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CircuitOptions:
-    """How to build the circuit. `mixer` and the Trotter settings matter for permutations only.
+    """How to build the circuit. `mixer` and the Trotter settings matter only where the walk is by swaps.
 
     Args:
         encoding: How a register holds a variable of k values: "binary" in ⌈log₂ k⌉ qubits, or "one-hot" in k.
         construction: "best" for the cheapest circuits known here, or "paper" for those that the paper draws.
-        mixer: How to approximate the walk on permutations: "trotter" for a product of partial swaps, or "lcu" for a
-            linear combination of unitaries.
+        mixer: How to approximate the walk on permutations, subsets and arrangements: "trotter" for a product of partial
+            swaps, or "lcu" for a linear combination of unitaries.
         trotter_steps: How many Trotter steps each walk takes.
         trotter_order: 1, or 2 for symmetric steps.
         epsilon: A bound on the distance between the final state and the exact one. The lcu mixer spends it. With any
@@ -127,6 +131,7 @@ class CircuitOptions:
             space: The space to walk on.
 
         Returns:
-            `mixer`, or None where the circuit's walk is exact: on free variables, and for a single swap.
+            `mixer`, or None where the circuit's walk is exact: on free variables, for a single swap, and for one bit
+            unlike the rest.
         """
         return None if space.has_exact_mixer else self.mixer

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qwoa_backends.circuit.decoding import Samples
-from qwoa_compile.simulation.arrays import squared
+from qwoa_backends.execution.draws import drawn_indices
 from qwoa_compile.simulation.result import Simulation
 
 
@@ -25,11 +25,4 @@ class Measured:
 
 def drawn_ranks(simulation: Simulation, count: int, rng: np.random.Generator) -> np.ndarray:
     """The ranks of `count` measurements of the exact state, in random order."""
-    parts = list(simulation.blocks())
-    totals = np.array([squared(simulation.amplitudes[part]).sum(dtype=float) for part in parts])
-    ranks = []
-    for part, share in zip(parts, rng.multinomial(count, totals / totals.sum()), strict=True):
-        if share:
-            odds = squared(simulation.amplitudes[part]).astype(float)
-            ranks.append(part.start + rng.choice(len(odds), share, p=odds / odds.sum()))
-    return rng.permutation(np.concatenate(ranks))
+    return rng.permutation(drawn_indices(simulation.amplitudes, count, rng))

@@ -69,11 +69,15 @@ class Sampled(Displayed):
         return map(asdict, self.samples.solutions)
 
 
+def check_shots(shots: int) -> None:
+    if not isinstance(shots, Integral) or not 1 <= shots <= MAX_SHOTS:
+        raise InputError(f"Cannot take {shots} shots. Use 1 to {MAX_SHOTS:,}.")
+
+
 def checked_budget(program: Program, shots: int, rounds: int, cvar: float | None) -> list[int]:
     """Each round's shots. Whatever `sample_in_rounds` would refuse is refused here."""
     require_program(program).require_numbers("run")
-    if not isinstance(shots, Integral) or not 1 <= shots <= MAX_SHOTS:
-        raise InputError(f"Cannot take {shots} shots. Use 1 to {MAX_SHOTS:,}.")
+    check_shots(shots)
     if rounds == 1:
         if cvar is not None:
             raise InputError("`cvar` judges the rounds of a loop. Add `rounds`, or leave it out.")

@@ -8,9 +8,10 @@ from qwoa_backends.execution.emulator import method_for, trajectory_seconds
 from qwoa_backends.execution.feasible import BYTES_A_SOLUTION, feasible_limits
 from qwoa_backends.execution.noiseless import QUICK_SECONDS, qsim_seconds, stage_count
 from qwoa_backends.execution.notices import Notify, duration
+from qwoa_backends.execution.rounds import check_shots
 from qwoa_compile.errors import InputError, QwoaError
 from qwoa_compile.ir.spaces import Space
-from qwoa_compile.limits import MAX_SHOTS, check_memory
+from qwoa_compile.limits import check_memory
 
 Simulator = Literal["auto", "qsim", "feasible", "braket-local", "emulator"]
 
@@ -23,8 +24,7 @@ def check_run(space: Space, qubits: int, shots: int, backend: Simulator) -> None
     """Refuse a run that cannot work. This is cheap enough to call before compiling."""
     if backend not in get_args(Simulator):
         raise InputError(f"There is no local back end {backend!r}. Use one of {', '.join(get_args(Simulator))}.")
-    if not 1 <= shots <= MAX_SHOTS:
-        raise InputError(f"Cannot take {shots} shots. Use 1 to {MAX_SHOTS:,}.")
+    check_shots(shots)
     if backend == "qsim" and not _has_qsim():
         raise QwoaError(f"`backend='qsim'` {_NEEDS_QSIM}, or use `backend='auto'` or `backend='braket-local'`.")
     smaller = "Use a smaller instance. `count()` and `compile_program()` take larger ones."

@@ -31,6 +31,14 @@ class WantedState(NamedTuple):
     name: str
 
 
+class _Amplitudes(NamedTuple):
+    """A program's final state, how far from it the circuit may be, and what to call it."""
+
+    by_rank: np.ndarray
+    tolerance: float
+    name: str
+
+
 def program_state(circuit: CompiledCircuit) -> WantedState:
     """For a circuit narrow enough for a state vector."""
     space, encoding = circuit.require_program("verify").space, circuit.encoding
@@ -93,14 +101,13 @@ def against_program(circuit: CompiledCircuit, simulator: SegmentSimulator) -> Ve
     return _verdict(distance(state, Kets(np.zeros(space.size, dtype=int), solutions, amplitudes)), tolerance, name)
 
 
-def _program_amplitudes(circuit: CompiledCircuit) -> tuple[np.ndarray, float, str]:
-    """The amplitude of each solution by rank, how far from them the circuit may be, and what to call them."""
+def _program_amplitudes(circuit: CompiledCircuit) -> _Amplitudes:
     program, options = circuit.require_program("verify"), circuit.options
     mixer = options.approximate_mixer(program.space)
     amplitudes = trotter_state(program, options) if mixer == "trotter" else simulate(program).amplitudes
     name = f"the {'Trotter' if mixer == 'trotter' else 'exact'} one on {program.space.size:,} solutions"
     rounding = lower(program, options).rounding_error if options.rounding else 0.0
-    return amplitudes, TOLERANCE + (options.epsilon if mixer == "lcu" else 0) + rounding, name
+    return _Amplitudes(amplitudes, TOLERANCE + (options.epsilon if mixer == "lcu" else 0) + rounding, name)
 
 
 def _verdict(error: float, tolerance: float, name: str) -> Verification:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qwoa_compile.gates.arithmetic.whole_numbers import signed_digit
 from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts, total
 from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
 from qwoa_compile.gates.elements.parities import difference, in_gray_order, set_bits, walk_length
@@ -248,8 +249,7 @@ class TreeAdder(Adder):
         shift, constant, weights = _whole_weights(self.value)
         columns = []
         for place in range(shift + len(self.bits)):
-            # Digits of ±1 that are never adjacent: a third of the places, against half in binary.
-            digits = np.where(weights % 2, 2 - weights % 4, 0)
+            digits = signed_digit(weights)
             weights = (weights - digits) // 2
             terms = np.flatnonzero(digits)
             columns.append((self.value.supports[terms], digits[terms] < 0))

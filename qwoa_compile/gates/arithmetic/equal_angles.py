@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qwoa_compile.gates.arithmetic import adders
-from qwoa_compile.gates.arithmetic.whole_numbers import PRECISION, whole_multiples
+from qwoa_compile.gates.arithmetic.whole_numbers import PRECISION, signed_digit, whole_multiples
 from qwoa_compile.gates.elements.counts import CLIFFORD, CX, ROTATION, Counts, total
 from qwoa_compile.gates.elements.ops import Op, gate, inverse, rotation
 from qwoa_compile.gates.elements.series import Series, fan_out_depth
@@ -227,14 +227,14 @@ class EqualAngles:
 def in_binary_digits(series: Series) -> Series | None:
     """The same sum with a term for each signed binary digit of each coefficient, if they are whole in some unit.
 
-    Unequal coefficients then share a few angles. Digits of ±1 that are never adjacent fill a third of the places.
+    Unequal coefficients then share a few angles.
     """
     if (whole := whole_multiples(series.coefficients)) is None or not len(series):
         return None
     unit, left = whole
     supports, coefficients = [], []
     while left.any():
-        digits = np.where(left % 2, 2 - left % 4, 0)
+        digits = signed_digit(left)
         supports.append(series.supports[digits != 0])
         coefficients.append(unit * digits[digits != 0])
         unit, left = 2 * unit, (left - digits) // 2

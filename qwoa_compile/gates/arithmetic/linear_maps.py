@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from qwoa_compile.gates.elements.counts import CX, Counts
 from qwoa_compile.gates.elements.ops import Op, cx
 from qwoa_compile.gates.elements.parities import gray
+
+
+class _Grouping(NamedTuple):
+    cx_gates: int
+    size: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +33,17 @@ class LinearMap:
         return np.einsum("gst,s->gt", padded.reshape(-1, size, self.matrix.shape[1]), 1 << np.arange(size))
 
     @cached_property
-    def _best(self) -> tuple[int, int]:
-        """The fewest CX, and the size of group that gives them."""
+    def _best(self) -> _Grouping:
+        """The size of group that takes the fewest CX."""
         found = []
         for size in range(1, min(len(self.matrix), self.matrix.shape[1].bit_length()) + 1):
             whole, rest = divmod(len(self.matrix), size)
             walking = whole * (2**size - 2) + max(0, 2**rest - 2)
-            found.append((walking + int(np.count_nonzero(self._masks(size))), size))
+            found.append(_Grouping(walking + int(np.count_nonzero(self._masks(size))), size))
         return min(found)
 
     def ops(self, sources: Sequence[int], targets: Sequence[int]) -> list[Op]:
-        size, ops = self._best[1], []
+        size, ops = self._best.size, []
         for number, masks in enumerate(self._masks(size).tolist()):
             group, takers = sources[number * size : (number + 1) * size], dict[int, list[int]]()
             for target, mask in zip(targets, masks, strict=True):

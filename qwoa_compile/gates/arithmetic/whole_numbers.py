@@ -36,6 +36,14 @@ def whole_multiples(values: np.ndarray) -> Multiples | None:
     return None
 
 
+def signed_digit(numbers: np.ndarray) -> np.ndarray:
+    """The lowest digit of each in the non-adjacent form: 0, or the ±1 that leaves a multiple of 4.
+
+    Nonzero digits are then never neighbours, and fill a third of the places, against half in binary.
+    """
+    return np.where(numbers % 2, 2 - numbers % 4, 0)
+
+
 def _units(values: np.ndarray, largest: float) -> Iterator[float]:
     """The units to try. A decimal unit stands for all coarser ones."""
     yield _common_fraction(values, largest)

@@ -11,18 +11,26 @@ Size = Any
 """An integer or a sympy expression."""
 # Mixed-fallback synthesis takes about 0.53 log₂(1/ε) + 5 (arXiv 2203.10064), here for 10⁴ rotations that share 10⁻³.
 _T_GATES_A_ROTATION = 17
+T_GATES_AN_AND = 4
 
 
 @dataclass(frozen=True)
 class Counts:
     """The gates of a circuit written in one-qubit gates and CX.
 
-    `toffoli`, `rotations` (of arbitrary angle) and `t_gates` are parts of the first two fields, not additions to
-    them. A Toffoli brings its own T gates: 7, or 4 with a relative phase. The depths are upper bounds.
+    `toffoli`, `rotations` and `t_gates` are parts of the first two fields, not additions to them.
 
-    `uncomputed_ands` is the part of `toffoli` that only returns the target of an earlier AND to zero. The circuit does
-    so unitarily, and `t_gates` has 4 for each. Measuring the target instead takes none (Gidney, arXiv 1709.06648).
-    `rotation_depth` is the most rotations on any path through the circuit, and is `rotations` unless given.
+    Attributes:
+        one_qubit: All the gates on one qubit.
+        two_qubit: The CX gates.
+        toffoli: Toffoli gates. Each brings its own T gates: 7, or 4 with a relative phase.
+        rotations: Rotations by an arbitrary angle.
+        t_gates: Turns by π/4.
+        depth: An upper bound on the longest chain of gates.
+        two_qubit_depth: The same for CX gates alone.
+        uncomputed_ands: The part of `toffoli` that only returns the target of an earlier AND to zero. The circuit does
+            so unitarily, and `t_gates` has 4 for each. Measuring instead takes none (Gidney, arXiv 1709.06648).
+        rotation_depth: An upper bound on the rotations along any path. It is `rotations` unless given.
     """
 
     one_qubit: Size = 0
@@ -45,7 +53,7 @@ class Counts:
 
     def t_cost(self) -> Size:
         """The T gates by which constructions are compared, with ANDs undone by measurement."""
-        return self.t_gates - 4 * self.uncomputed_ands + _T_GATES_A_ROTATION * self.rotations
+        return self.t_gates - T_GATES_AN_AND * self.uncomputed_ands + _T_GATES_A_ROTATION * self.rotations
 
     def __add__(self, other: "Counts") -> "Counts":
         """One circuit after the other."""
@@ -60,6 +68,7 @@ class Counts:
         return self.with_depth(other.depth, other.two_qubit_depth, other.rotation_depth)
 
     def with_depth(self, depth: Size, two_qubit_depth: Size, rotation_depth: Size = None) -> "Counts":
+        """These gates with a new `depth` and `two_qubit_depth`, and a new `rotation_depth` if one is given."""
         rotation_depth = self.rotation_depth if rotation_depth is None else rotation_depth
         return replace(self, depth=depth, two_qubit_depth=two_qubit_depth, rotation_depth=rotation_depth)
 
@@ -68,6 +77,7 @@ class Counts:
         return (self * copies).as_deep_as(self * rounds)
 
     def without_depth(self) -> tuple[Size, ...]:
+        """The fields that are exact, in their order."""
         return (self.one_qubit, self.two_qubit, self.toffoli, self.rotations, self.t_gates, self.uncomputed_ands)
 
 

@@ -16,18 +16,14 @@ from qwoa_compile.gates.elements.counts import CLIFFORD, ROTATION, Counts, total
 from qwoa_compile.gates.elements.ops import Op, gate, inverse, rotation
 from qwoa_compile.gates.mixers.factors import MixerPlan
 from qwoa_compile.ir.schedule import Angle
-from qwoa_compile.options import CircuitOptions
-
-STATE_VECTOR_BITS = 32
-"""Up to this many bits take no ancilla unless asked to, so that they still fit a simulator."""
-DEFAULT_ANCILLAS = 1024
+from qwoa_compile.options import FAULT_TOLERANT_ANCILLAS, STATE_VECTOR_QUBITS, CircuitOptions
 
 
 def counting_budget(n: int, options: CircuitOptions) -> int:
     """The ancillas that n binary bits may be counted in. It is 0 where they are turned one by one."""
     if options.optimize != "t" or options.construction == "paper" or options.encoding != "binary" or n < 3:
         return 0
-    return DEFAULT_ANCILLAS * (n > STATE_VECTOR_BITS) if options.ancillas is None else options.ancillas
+    return FAULT_TOLERANT_ANCILLAS * (n > STATE_VECTOR_QUBITS) if options.ancillas is None else options.ancillas
 
 
 def batch_size(n: int, budget: int) -> int:

@@ -15,13 +15,13 @@ from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.ops import Op
 from qwoa_compile.gates.elements.series import Series
-from qwoa_compile.gates.phases.frontier import Circuit, Frontier, best_of, in_turn
+from qwoa_compile.gates.phases.frontier import Frontier, PhaseCircuit, best_of, in_turn
 from qwoa_compile.gates.phases.in_one_hot import InOneHot
 from qwoa_compile.gates.phases.matrix_product import MatrixProductPhase, whole_matrices
 from qwoa_compile.gates.phases.squares import Rewritten, Squares, as_squares
 from qwoa_compile.gates.phases.table_phase import TablePhase
 from qwoa_compile.gates.phases.table_series import register_starts, table_series
-from qwoa_compile.gates.phases.tally_phase import Style, TallyPhase
+from qwoa_compile.gates.phases.tally_phase import Arithmetic, TallyPhase
 from qwoa_compile.gates.phases.tally_terms import split_terms
 from qwoa_compile.gates.phases.transposed import TransposedPhase
 from qwoa_compile.ir.objective import Term
@@ -35,6 +35,7 @@ _MAX_LANES = 1024
 _LONG_PRODUCT = 20_000
 """Past this many terms, only every other number of lanes is tried."""
 _OUTCLASSED = 20
+"""Squares with this many times fewer CX leave the term-by-term arithmetic untried."""
 _LEAST_GAIN = 0.01
 """More ancillas are not spent on a smaller share of the cost."""
 _GATES_FOR_DEPTH = 2
@@ -71,11 +72,11 @@ class Choices:
     _factorised: dict[Table, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
-    def narrowest(self) -> Circuit:
+    def narrowest(self) -> PhaseCircuit:
         """One block for the plain tables, and one for each group of terms that share tallies."""
         plain, groups = self._split
-        return Circuit.joined(
-            [self._narrow_tables(plain), *(self._tally_circuit(group, (), Style()) for group in groups)]
+        return PhaseCircuit.joined(
+            [self._narrow_tables(plain), *(self._tally_circuit(group, (), Arithmetic()) for group in groups)]
         )
 
     @cached_property
@@ -86,12 +87,12 @@ class Choices:
         first, *wider = self._best([self.narrowest, *found, *self._in_one_hot()], self.narrowest)
         worthwhile = [first]
         for circuit in wider:
-            if circuit.cost(self.goal)[0] <= (1 - _LEAST_GAIN) * worthwhile[-1].cost(self.goal)[0]:
+            if circuit.cost(self.goal).figure <= (1 - _LEAST_GAIN) * worthwhile[-1].cost(self.goal).figure:
                 worthwhile.append(circuit)
         return worthwhile
 
     @cached_property
-    def _narrow(self) -> dict[tuple[Table, ...], Circuit]:
+    def _narrow(self) -> dict[tuple[Table, ...], PhaseCircuit]:
         return {}
 
     @cached_property
@@ -102,13 +103,13 @@ class Choices:
     def _first_ancilla(self) -> int:
         return self.encoding.qubits(self.space.n)
 
-    def _circuit(self, block: Block, *constructions: str, rounding: float = 0.0) -> Circuit:
-        circuit = Circuit.of(block, *constructions, rounding=rounding)
+    def _circuit(self, block: Block, *constructions: str, rounding: float = 0.0) -> PhaseCircuit:
+        circuit = PhaseCircuit.of(block, *constructions, rounding=rounding)
         if self.goal == "t" and circuit.counts.toffoli:
             return replace(circuit, blocks=(TemporaryAnds(block),), counts=TemporaryAnds.marked(circuit.counts))
         return circuit
 
-    def _best(self, circuits: Iterable[Circuit], narrowest: Circuit) -> Frontier:
+    def _best(self, circuits: Iterable[PhaseCircuit], narrowest: PhaseCircuit) -> Frontier:
         if self.goal == "depth":
             most = narrowest.counts * _GATES_FOR_DEPTH
             circuits = [c for c in circuits if c.counts.two_qubit <= most.two_qubit and c.counts.gates <= most.gates]
@@ -117,7 +118,7 @@ class Choices:
     def _in_turn(self, parts: Sequence[Frontier]) -> Frontier:
         return in_turn(parts, self.goal)
 
-    def _in_one_hot(self) -> Iterator[Circuit]:
+    def _in_one_hot(self) -> Iterator[PhaseCircuit]:
         if self.encoding.one_hot or self.encoding.k <= 2:
             return
         one_hot = replace(self, encoding=replace(self.encoding, name="one-hot"))
@@ -125,27 +126,27 @@ class Choices:
             if inner.blocks:
                 block = InOneHot(self.space.n, one_hot.encoding, inner.blocks)
                 names = ("one-hot registers", *inner.constructions)
-                yield Circuit((block,), block.width, inner.counts + block.conversions(), names, inner.rounding)
+                yield PhaseCircuit((block,), block.width, inner.counts + block.conversions(), names, inner.rounding)
 
     # Plain tables.
 
-    def _narrow_tables(self, tables: tuple[Table, ...]) -> Circuit:
+    def _narrow_tables(self, tables: tuple[Table, ...]) -> PhaseCircuit:
         if tables not in self._narrow:
-            self._narrow[tables] = self._direct_or_transposed(tables) if tables else Circuit()
+            self._narrow[tables] = self._direct_or_transposed(tables) if tables else PhaseCircuit()
         return self._narrow[tables]
 
-    def _direct_or_transposed(self, tables: tuple[Table, ...]) -> Circuit:
-        circuits = [Circuit.of(TablePhase(self.space, self.encoding, tables, shallow=self.goal == "depth"))]
+    def _direct_or_transposed(self, tables: tuple[Table, ...]) -> PhaseCircuit:
+        circuits = [PhaseCircuit.of(TablePhase(self.space, self.encoding, tables, shallow=self.goal == "depth"))]
         if self._permutations == [range(self.space.n)]:
             transposed = TransposedPhase(self.space, self.encoding, tables)
             if transposed.has_fewer_pairs:
-                circuit = Circuit.of(transposed, "inverse permutation")
+                circuit = PhaseCircuit.of(transposed, "inverse permutation")
                 # This one is taken with no budget, so it must not raise either count.
                 ours, theirs = circuit.counts, circuits[0].counts
                 circuits += [circuit] * (ours.two_qubit <= theirs.two_qubit and ours.rotations <= theirs.rotations)
         return min(circuits, key=lambda circuit: circuit.cost(self.goal))
 
-    def _term_by_term(self, tables: tuple[Table, ...], rivals: Sequence[Circuit] = ()) -> Frontier:
+    def _term_by_term(self, tables: tuple[Table, ...], rivals: Sequence[PhaseCircuit] = ()) -> Frontier:
         """The narrowest circuit first. Those that one of `rivals` is sure to beat are not counted."""
         circuits = [self._narrow_tables(tables)]
         size = sum(len(table.weights) * table.values.size for table in tables)
@@ -164,7 +165,9 @@ class Choices:
         products = self._matrix_products(tables, tolerance)
         direct = self._term_by_term(tables, products)
         squares = [
-            c for version in as_squares([Term(tables)], tolerance, self._factorised) for c in self._rewritten(version)
+            c
+            for rewriting in as_squares([Term(tables)], tolerance, self._factorised)
+            for c in self._rewritten(rewriting)
         ]
         if self.goal == "gates" and self.encoding.k <= 2:
             # The optimiser halves the CX of dense terms on bits, and would do little for the adders.
@@ -198,7 +201,7 @@ class Choices:
             MatrixProductPhase(m, start, self._first_ancilla, 1) for m in whole_matrices(table, variables, tolerance)
         ]
 
-        def circuit(block: MatrixProductPhase) -> Circuit:
+        def circuit(block: MatrixProductPhase) -> PhaseCircuit:
             names = _phasing(block.counted(block.lanes))
             return self._circuit(block, "matrix product", *names, rounding=block.matrices.error)
 
@@ -214,7 +217,7 @@ class Choices:
 
     # Terms on tallies.
 
-    def _tally_circuit(self, terms: tuple[Term, ...], squares: tuple[Squares, ...], style: Style) -> Circuit:
+    def _tally_circuit(self, terms: tuple[Term, ...], squares: tuple[Squares, ...], style: Arithmetic) -> PhaseCircuit:
         block = TallyPhase(self.space.n, self.encoding, terms, squares, style, self._expanded)
         kinds = {type(piece) for piece in block.pieces}
         used = {
@@ -224,15 +227,17 @@ class Choices:
         }
         return self._circuit(block, *(name for name in used if used[name]))
 
-    def _styled(self, terms: tuple[Term, ...], squares: tuple[Squares, ...] = ()) -> list[Circuit]:
+    def _styled(self, terms: tuple[Term, ...], squares: tuple[Squares, ...] = ()) -> list[PhaseCircuit]:
         """The terms in every style that might serve the goal, the narrowest first."""
-        pieces = TallyPhase(self.space.n, self.encoding, terms, squares, Style(), self._expanded).pieces
+        pieces = TallyPhase(self.space.n, self.encoding, terms, squares, Arithmetic(), self._expanded).pieces
         longest = max((len(piece.inner) for piece in pieces if isinstance(piece, ProductPhase)), default=0)
         toffoli: list[type[Adder]] = [RippleAdder, TreeAdder] if self.goal == "t" else [TreeAdder]
         adders: list[type[Adder]] = [FourierAdder, *toffoli]
-        styles = [Style(adder, summer) for adder in adders for summer in (None, *(toffoli if longest else ()))]
+        styles = [
+            Arithmetic(adder, sum_adder) for adder in adders for sum_adder in (None, *(toffoli if longest else ()))
+        ]
         if any(len(each.groups()) > 1 for each in squares):
-            styles += [replace(style, at_once=True) for style in styles if style.summer]
+            styles += [replace(style, at_once=True) for style in styles if style.sum_adder]
         circuits = [self._tally_circuit(terms, squares, style) for style in styles]
         if self.goal != "depth":
             return circuits
@@ -243,22 +248,22 @@ class Choices:
         shallowest = (
             min((s for s in ends if s.lanes == n), key=lambda s: ends[s].cost("depth")) for n in (1, shares[-1])
         )
-        bases = dict.fromkeys(replace(style, lanes=1) for style in (Style(), Style(spread=True), *shallowest))
+        bases = dict.fromkeys(replace(style, lanes=1) for style in (Arithmetic(), Arithmetic(spread=True), *shallowest))
         between = (replace(style, lanes=lanes) for style, lanes in product(bases, shares[1:]))
         return [*circuits, *ends.values(), *(self._tally_circuit(terms, squares, s) for s in between if s not in ends)]
 
-    def _rewritten(self, version: Rewritten) -> Frontier:
-        on_tallies = tuple(term for term in version.terms if term.factors)
-        plain = tuple(table for term in version.terms if not term.factors for table in term.tables)
+    def _rewritten(self, rewriting: Rewritten) -> Frontier:
+        on_tallies = tuple(term for term in rewriting.terms if term.factors)
+        plain = tuple(table for term in rewriting.terms if not term.factors for table in term.tables)
         parts = [self._term_by_term(plain)]
-        if on_tallies or version.squares:
-            parts.append(best_of(self._styled(on_tallies, version.squares), self.goal))
-        return [replace(circuit, rounding=version.error) for circuit in self._in_turn(parts)]
+        if on_tallies or rewriting.squares:
+            parts.append(best_of(self._styled(on_tallies, rewriting.squares), self.goal))
+        return [replace(circuit, rounding=rewriting.error) for circuit in self._in_turn(parts)]
 
     def _group(self, terms: tuple[Term, ...], tolerance: float) -> Frontier:
-        versions = as_squares(terms, tolerance, self._factorised)
-        squares = [circuit for version in versions for circuit in self._rewritten(version)]
-        plain = self._tally_circuit(terms, (), Style())
+        rewritings = as_squares(terms, tolerance, self._factorised)
+        squares = [circuit for rewriting in rewritings for circuit in self._rewritten(rewriting)]
+        plain = self._tally_circuit(terms, (), Arithmetic())
         # Long sums of pairs are slow to count in every style, and no style makes up that much.
         outclassed = any(_OUTCLASSED * circuit.counts.two_qubit < plain.counts.two_qubit for circuit in squares)
         return self._best([plain, *([] if outclassed else self._styled(terms)), *squares], plain)

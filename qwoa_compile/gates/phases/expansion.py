@@ -7,10 +7,8 @@ import numpy as np
 
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.elements.parities import Parity, Polynomial, set_bits
+from qwoa_compile.gates.elements.series import NOISE
 from qwoa_compile.ir.tables import Table
-
-# Coefficients this far below a table's largest value are rounding error.
-_NOISE = 1e-14
 
 
 @lru_cache(maxsize=64)
@@ -41,7 +39,7 @@ def coefficients(values: np.ndarray, encoding: Encoding, distinct: bool = False)
         found = along_axes(_monomials(values, distinct), [_bits_to_signs(k) for k in values.shape])
     else:
         found = along_axes(values, [walsh_basis(tuple(range(k)), tuple(range(k)))[1] for k in values.shape])
-    return np.where(np.abs(found) > _NOISE * np.abs(values).max(), found, 0.0)
+    return np.where(np.abs(found) > NOISE * np.abs(values).max(), found, 0.0)
 
 
 def local_parities(values: np.ndarray, encoding: Encoding) -> list[list[Parity]]:
@@ -77,7 +75,7 @@ def _monomials(values: np.ndarray, distinct: bool) -> np.ndarray:
     if distinct and arity == 2:
         for option in options:
             np.fill_diagonal(option[1:, 1:], 0)
-    noise = _NOISE * np.abs(values).max()
+    noise = NOISE * np.abs(values).max()
     return min(options, key=lambda option: int((np.abs(option[(slice(1, None),) * arity]) > noise).sum()))
 
 
@@ -99,4 +97,4 @@ def expand_tables(
                 parity = tuple(sorted([on[bit] for on, part in zip(registers, parts, strict=True) for bit in part]))
                 polynomial[parity] = polynomial.get(parity, 0.0) + weight * value
                 magnitude[parity] = magnitude.get(parity, 0.0) + abs(weight * value)
-    return {parity: value for parity, value in polynomial.items() if abs(value) > _NOISE * magnitude[parity]}
+    return {parity: value for parity, value in polynomial.items() if abs(value) > NOISE * magnitude[parity]}

@@ -2,14 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from qwoa_compile.gates.elements.block import Block
 from qwoa_compile.gates.elements.counts import Counts, total
 from qwoa_compile.options import Goal
 
 
+class Rank(NamedTuple):
+    """Orders circuits for a goal, the best first."""
+
+    figure: int
+    """What the goal keeps low."""
+    tie_break: int
+
+
 @dataclass(frozen=True)
-class Circuit:
+class PhaseCircuit:
     """Blocks that run in turn from qubit 0, and share their ancillas.
 
     Attributes:
@@ -27,11 +36,11 @@ class Circuit:
     rounding: float = 0.0
 
     @classmethod
-    def of(cls, block: Block, *constructions: str, rounding: float = 0.0) -> "Circuit":
+    def of(cls, block: Block, *constructions: str, rounding: float = 0.0) -> "PhaseCircuit":
         return cls((block,), block.width, block.counts(), constructions, rounding)
 
     @classmethod
-    def joined(cls, parts: Sequence["Circuit"]) -> "Circuit":
+    def joined(cls, parts: Sequence["PhaseCircuit"]) -> "PhaseCircuit":
         return cls(
             tuple(block for part in parts for block in part.blocks),
             max((part.width for part in parts), default=0),
@@ -40,28 +49,27 @@ class Circuit:
             sum(part.rounding for part in parts),
         )
 
-    def cost(self, goal: Goal) -> tuple[int, int]:
-        """What the goal keeps low, and what breaks a tie."""
+    def cost(self, goal: Goal) -> Rank:
         counts = self.counts
         if goal == "depth":
-            return counts.two_qubit_depth, counts.two_qubit
-        return (counts.t_cost(), counts.two_qubit) if goal == "t" else (counts.two_qubit, counts.gates)
+            return Rank(counts.two_qubit_depth, counts.two_qubit)
+        return Rank(counts.t_cost(), counts.two_qubit) if goal == "t" else Rank(counts.two_qubit, counts.gates)
 
 
-Frontier = list[Circuit]
+Frontier = list[PhaseCircuit]
 """Ever wider, and ever cheaper."""
 
 
-def best_of(circuits: Iterable[Circuit], goal: Goal) -> Frontier:
+def best_of(circuits: Iterable[PhaseCircuit], goal: Goal) -> Frontier:
     """Of equals the first is kept, and of those that are as cheap, one that is exact."""
     frontier: Frontier = []
     for circuit in sorted(circuits, key=lambda circuit: (circuit.width, circuit.cost(goal), circuit.rounding)):
-        if not frontier or circuit.cost(goal)[0] < frontier[-1].cost(goal)[0]:
+        if not frontier or circuit.cost(goal).figure < frontier[-1].cost(goal).figure:
             frontier.append(circuit)
     return frontier
 
 
-def within(frontier: Frontier, width: int) -> Circuit:
+def within(frontier: Frontier, width: int) -> PhaseCircuit:
     """The cheapest circuit on that many qubits, or the narrowest if none fits."""
     return next((circuit for circuit in reversed(frontier) if circuit.width <= width), frontier[0])
 
@@ -71,4 +79,4 @@ def in_turn(parts: Sequence[Frontier], goal: Goal) -> Frontier:
     if not all(parts):
         return []
     widths = sorted({circuit.width for part in parts for circuit in part}) or [0]
-    return best_of((Circuit.joined([within(part, width) for part in parts]) for width in widths), goal)
+    return best_of((PhaseCircuit.joined([within(part, width) for part in parts]) for width in widths), goal)

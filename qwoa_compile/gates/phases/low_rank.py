@@ -33,6 +33,11 @@ class LowRank(NamedTuple):
         return errors
 
 
+class _Pivots(NamedTuple):
+    rows: list[int]
+    columns: list[int]
+
+
 class Factors:
     """The low-rank forms of symmetric `weights`, whose diagonal is zero and means nothing."""
 
@@ -40,15 +45,15 @@ class Factors:
         self.weights = weights
         self.pivots: list[int] = []
         """The columns that span `matrix`, or none if the rank is not low."""
-        ranked = [(pivots[0], full) for full in _with_diagonals(weights) if (pivots := _pivots(full))]
+        ranked = [(pivots.rows, full) for full in _with_diagonals(weights) if (pivots := _pivots(full))]
         if not ranked:
             return
         self.pivots, full = min(ranked, key=lambda option: len(option[0]))
         self.matrix, self.diagonal, self.has_offsets = full, full.diagonal(), False
         # Measuring from point 0 removes a_i + a_j, and with it up to two from the rank.
         moved = full - full[0] - full[:, :1] + full[0, 0]
-        if (fewer := _pivots(moved, np.abs(full).max())) and 0 < len(fewer[0]) < len(self.pivots):
-            self.matrix, self.pivots, self.has_offsets = moved, fewer[0], True
+        if (fewer := _pivots(moved, np.abs(full).max())) and 0 < len(fewer.rows) < len(self.pivots):
+            self.matrix, self.pivots, self.has_offsets = moved, fewer.rows, True
 
     def exact(self) -> LowRank | None:
         if not self.pivots or (whole := whole_multiples(self.matrix[:, self.pivots])) is None:
@@ -94,7 +99,7 @@ class Factors:
         return LowRank(offsets, points, form) if np.abs(points).sum(axis=0).max() < 2**MAX_SUM_BITS else None
 
 
-def _pivots(matrix: np.ndarray, scale: float = 0.0) -> tuple[list[int], list[int]] | None:
+def _pivots(matrix: np.ndarray, scale: float = 0.0) -> _Pivots | None:
     """Rows and columns that span a matrix, by elimination, or None if its rank is not low."""
     step = min(matrix.shape) // (2 * MAX_RANK)
     if step > 1 and _pivots(matrix[::step, ::step], max(scale, np.abs(matrix).max())) is None:
@@ -105,7 +110,7 @@ def _pivots(matrix: np.ndarray, scale: float = 0.0) -> tuple[list[int], list[int
     while left.size and len(rows) < min(MAX_RANK + 1, *matrix.shape):
         row, column = divmod(int(np.abs(left).argmax()), left.shape[1])
         if abs(left[row, column]) <= noise:
-            return rows, columns
+            return _Pivots(rows, columns)
         rows.append(row)
         columns.append(column)
         left -= np.outer(left[:, column] / left[row, column], left[row])
@@ -123,9 +128,9 @@ def _with_diagonals(weights: np.ndarray) -> Iterator[np.ndarray]:
     wanted = unused
     for _ in range(2):
         left, right = unused[::2], unused[1::2]
-        if not (pivots := _pivots(weights[np.ix_(left, right)])) or not pivots[0]:
+        if not (pivots := _pivots(weights[np.ix_(left, right)])) or not pivots.rows:
             return
-        rows, columns = left[pivots[0]], right[pivots[1]]
+        rows, columns = left[pivots.rows], right[pivots.columns]
         solved = np.linalg.solve(weights[np.ix_(rows, columns)], weights[np.ix_(rows, wanted)])
         diagonal[wanted] = np.einsum("ij,ji->i", weights[np.ix_(wanted, columns)], solved)
         wanted = np.concatenate([rows, columns])
@@ -140,9 +145,9 @@ def _lattice(vectors: np.ndarray, to_coordinates: np.ndarray) -> np.ndarray | No
     takes a place in the basis and at least halves the volume of its cell.
     """
     pivots = _pivots(np.pad(vectors @ to_coordinates, ((0, 1), (0, 1))))
-    if pivots is None or len(pivots[0]) < vectors.shape[1]:
+    if pivots is None or len(pivots.rows) < vectors.shape[1]:
         return None
-    basis, left = vectors[pivots[0]], vectors
+    basis, left = vectors[pivots.rows], vectors
 
     def in_basis(rows: np.ndarray) -> np.ndarray:
         return np.linalg.solve((basis @ to_coordinates).T, (rows @ to_coordinates).T).T

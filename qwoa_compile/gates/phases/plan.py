@@ -9,15 +9,11 @@ from qwoa_compile.gates.elements.block import Block, Claim, Step
 from qwoa_compile.gates.elements.counts import Counts
 from qwoa_compile.gates.elements.encoding import Encoding
 from qwoa_compile.gates.phases.choices import Choices
-from qwoa_compile.gates.phases.frontier import Circuit, within
+from qwoa_compile.gates.phases.frontier import PhaseCircuit, within
 from qwoa_compile.ir.objective import Term
 from qwoa_compile.ir.schedule import Angle
 from qwoa_compile.ir.spaces import Space
-from qwoa_compile.options import CircuitOptions
-
-_STATE_VECTOR_QUBITS = 32
-_FAULT_TOLERANT_ANCILLAS = 1024
-"""Enough to count 511 equal angles at a time, which is within a twentieth of the least T gates."""
+from qwoa_compile.options import FAULT_TOLERANT_ANCILLAS, STATE_VECTOR_QUBITS, CircuitOptions
 
 
 @dataclass(frozen=True)
@@ -36,13 +32,13 @@ class PhasePlan:
         return self.choices.encoding.qubits(self.choices.space.n)
 
     @cached_property
-    def _circuit(self) -> Circuit:
+    def _circuit(self) -> PhaseCircuit:
         if self.ancillas is not None:
             return within(self.choices.frontier, self._registers + self.ancillas)
         narrowest = self.choices.narrowest
         if self.choices.goal != "t":
             return narrowest
-        spare = _FAULT_TOLERANT_ANCILLAS if narrowest.width > _STATE_VECTOR_QUBITS else 0
+        spare = FAULT_TOLERANT_ANCILLAS if narrowest.width > STATE_VECTOR_QUBITS else 0
         return within(self.choices.frontier, max(narrowest.width, self._registers + spare))
 
     @cached_property

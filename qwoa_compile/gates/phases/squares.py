@@ -185,7 +185,7 @@ def as_squares(terms: Sequence[Term], tolerance: float, known: dict[Table, _Pair
     known = {} if known is None else known
     tables = [[PairTable(table, term.factors, known) for table in term.tables] for term in terms]
     share = tolerance / max(1, sum(table.has_low_rank for row in tables for table in row))
-    versions = []
+    rewritings = []
     for rounding in (False, True) if tolerance else (False,):
         found = [[table.rounded(share) if rounding else table.exact() for table in row] for row in tables]
         if parts := [part for row in found for part in row if part]:
@@ -195,5 +195,5 @@ def as_squares(terms: Sequence[Term], tolerance: float, known: dict[Table, _Pair
             )
             added = (term for part in parts for term in part.terms)
             squares = tuple(square for part in parts for square in part.squares)
-            versions.append(Rewritten(_nonzero([*kept, *added]), squares, sum(part.error for part in parts)))
-    return versions
+            rewritings.append(Rewritten(_nonzero([*kept, *added]), squares, sum(part.error for part in parts)))
+    return rewritings

@@ -36,12 +36,12 @@ _MAX_TREE_TERMS = 20_000
 
 
 @dataclass(frozen=True)
-class Style:
-    """Which arithmetic a tally phase is built from. The default takes the fewest qubits.
+class Arithmetic:
+    """The style of arithmetic that a tally phase is built in. The default takes the fewest qubits.
 
     Attributes:
         adder: What adds up the tallies.
-        summer: What adds up a long sum of whole multiples, so that a function of tallies multiplies only its bits.
+        sum_adder: What adds up a long sum of whole multiples, so that a function of tallies multiplies only its bits.
             With None it multiplies every term.
         at_once: Whether all the squares of a term go into one such sum, rather than one each.
         spread: Whether every piece has ancillas of its own, to run side by side. Comparators are then trees.
@@ -49,7 +49,7 @@ class Style:
     """
 
     adder: type[Adder] = FourierAdder
-    summer: type[Adder] | None = None
+    sum_adder: type[Adder] | None = None
     at_once: bool = False
     spread: bool = False
     lanes: int = 1
@@ -63,7 +63,7 @@ class TallyPhase(Block):
     encoding: Encoding
     terms: tuple[Term, ...]
     squares: tuple[Squares, ...] = ()
-    style: Style = Style()
+    style: Arithmetic = Arithmetic()
     expanded: dict[Any, Series] = field(default_factory=dict, compare=False, repr=False)
     """The tables read so far, which the same terms in another style can share."""
 
@@ -81,7 +81,7 @@ class TallyPhase(Block):
 
     @property
     def reuses_scratch(self) -> bool:
-        return bool(self.squares) or self.style != Style()
+        return bool(self.squares) or self.style != Arithmetic()
 
     def ops(self) -> list[Op]:
         return [op for piece in self.pieces for op in piece.ops()]
@@ -203,7 +203,7 @@ class _Planner:
                 selected()
                 if not len(inner):
                     add_to(on_tallies, outer, inner.constant)
-                elif self.style.summer and (whole := whole_multiples(inner.coefficients)):
+                elif self.style.sum_adder and (whole := whole_multiples(inner.coefficients)):
                     self._product(
                         outer, Series(inner.supports, 1.0 * whole.counts, inner.constant / whole.unit), whole.unit
                     )
@@ -224,7 +224,7 @@ class _Planner:
                     self._add_up(tally, ())
                 held, self.registers = [self.registers[tally] for tally in tallies], registers
                 added()
-                if self.style.summer and (whole := whole_multiples(part)):
+                if self.style.sum_adder and (whole := whole_multiples(part)):
                     self._product(outer, quadratic_form(held, 4.0 * whole.counts), whole.unit / 8)
                 else:
                     self._product(outer, quadratic_form(held, part / 2))
@@ -247,14 +247,14 @@ class _Planner:
 
     def _summed(self, inner: Series) -> Series:
         """The same function on a register that holds its sum, if that has fewer terms and can be exact."""
-        whole, summer = np.rint(inner.coefficients), self.style.summer
+        whole, sum_adder = np.rint(inner.coefficients), self.style.sum_adder
         reach = float(np.abs(whole).sum()) * (1 + 1e-9)
-        width, longest = int(reach).bit_length(), _MAX_TREE_TERMS if summer is TreeAdder else len(inner)
-        if not summer or width > _MAX_SUM_BITS or not width < len(inner) <= longest:
+        width, longest = int(reach).bit_length(), _MAX_TREE_TERMS if sum_adder is TreeAdder else len(inner)
+        if not sum_adder or width > _MAX_SUM_BITS or not width < len(inner) <= longest:
             return inner
         # Σ c Z + 2^width is positive, and its lowest bit is always that of Σ c.
         bits, odd = self._take(width + 1), int(np.count_nonzero(whole % 2)) % 2
-        self._add(summer, Series(inner.supports, whole, 2.0**width), bits)
+        self._add(sum_adder, Series(inner.supports, whole, 2.0**width), bits)
         return Series(np.array(bits[1:])[:, None], -(2.0 ** np.arange(width)), inner.constant + odd - 1)
 
     def _indicator(self, flag: Exceeds) -> Polynomial:

@@ -7,11 +7,9 @@ from typing import Any
 
 from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
-from qwoa_compile.gates.elements.counts import Counts
+from qwoa_compile.gates.elements.counts import T_GATES_AN_AND, Counts
 from qwoa_estimates.fault_tolerance.synthesis import DEFAULT_SYNTHESIS, DEFAULT_SYNTHESIS_ERROR, Synthesis, model_of
 from qwoa_estimates.scalars import python_number
-
-T_GATES_AN_AND = 4
 
 
 @dataclass(frozen=True, repr=False)

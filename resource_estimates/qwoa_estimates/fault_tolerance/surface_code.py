@@ -18,8 +18,9 @@ from typing import Any
 
 from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError, QwoaError
+from qwoa_compile.gates.elements.counts import T_GATES_AN_AND
 from qwoa_estimates.counts.estimates import Logical
-from qwoa_estimates.fault_tolerance.clifford_t import T_GATES_AN_AND, fault_tolerant_cost
+from qwoa_estimates.fault_tolerance.clifford_t import fault_tolerant_cost
 from qwoa_estimates.fault_tolerance.hardware import Hardware
 
 _DISTANCES = range(3, 52, 2)

@@ -8,9 +8,9 @@ import sympy
 from sympy import Eq
 
 from qwoa_compile.gates.elements.counts import CCX, CLIFFORD, CX, RCCX, ROTATION, UNCOMPUTED_AND, ZZ, Counts
-from qwoa_compile.gates.mixers.counted import DEFAULT_ANCILLAS, STATE_VECTOR_BITS, batch_size
+from qwoa_compile.gates.mixers.counted import batch_size
 from qwoa_compile.gates.mixers.plan import conversion_gain
-from qwoa_compile.options import CircuitOptions
+from qwoa_compile.options import FAULT_TOLERANT_ANCILLAS, STATE_VECTOR_QUBITS, CircuitOptions
 from qwoa_estimates.formulas.case import Case, Cost
 from qwoa_estimates.formulas.multisets import R, R_t, b_n, h_n, x
 from qwoa_estimates.formulas.preparations import PAIRS
@@ -65,8 +65,8 @@ def _counting_budget(case: Case, options: CircuitOptions) -> int:
     if (options.optimize, options.construction, options.encoding) != ("t", "best", "binary") or not case.equals(k, 2):
         return 0
     if options.ancillas is None:
-        return DEFAULT_ANCILLAS * case.holds(
-            n > STATE_VECTOR_BITS, f"n > {STATE_VECTOR_BITS}", f"n ≤ {STATE_VECTOR_BITS}"
+        return FAULT_TOLERANT_ANCILLAS * case.holds(
+            n > STATE_VECTOR_QUBITS, f"n > {STATE_VECTOR_QUBITS}", f"n ≤ {STATE_VECTOR_QUBITS}"
         )
     return options.ancillas and options.ancillas * case.holds(n > 2, "n > 2")
 

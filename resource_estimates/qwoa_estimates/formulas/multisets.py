@@ -1,6 +1,6 @@
 """The equal superposition over the arrangements of a multiset, subsets included, and the symbols that describe one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -9,34 +9,28 @@ import sympy
 from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts
 from qwoa_estimates.formulas.case import Case, Cost
 from qwoa_estimates.formulas.registers import MOVE, conversion, split, w_states
-from qwoa_estimates.formulas.symbols import LEGEND, Entry, Values, k, n, trailing_zeros
-
-
-def _symbol(name: str, meaning: str, growth: Any, value: Callable[[Values], int] | None = None) -> sympy.Symbol:
-    LEGEND[symbol := sympy.Symbol(name)] = Entry(meaning, sympy.sympify(growth), value)
-    return symbol
-
+from qwoa_estimates.formulas.symbols import Values, k, n, new_symbol, trailing_zeros
 
 _n, _k = sympy.log(n), sympy.log(k)
-b_n = _symbol("b_n", "⌈log2 n⌉", _n, lambda at: (at[n] - 1).bit_length())
-h_n = _symbol("h_n", "set bits of n", _n, lambda at: at[n].bit_count())
-x = _symbol("x", "copies of the rarer of the two lowest values: for a subset, the smaller side", n)
-b_x = _symbol("b_x", "bits of x", _n, lambda at: at[x].bit_length())
-q_x = _symbol("q_x", "2^b_x", n, lambda at: 2 ** at[b_x])
-h_x = _symbol("h_x", "set bits of x", _n, lambda at: at[x].bit_count())
-z_x = _symbol("z_x", "trailing zero bits of x", _n, lambda at: trailing_zeros(at[x]))
-x_1 = _symbol("x_1", "set bits in the code of the commoner of the two lowest values", 1)
-x_d = _symbol("x_d", "further bits, past one, in which the codes of the two lowest values differ", 1)
-y = _symbol("y", "copies of the two lowest values together", n)
-L = _symbol("L", "later values: those that appear, past the two lowest", k)
-E = _symbol("E", "pairs of unequal entries of which one is a later value", n**2)
-E_b = _symbol("E_b", "the same pairs, each times the bits of the value below its larger one", n**2 * _k)
-S = _symbol("S", "the sum over later values of the entries up to each", n * k)
-S_h = _symbol("S_h", "the same sum, each term times its value's set bits", n * k * _k)
-S_1 = _symbol("S_1", "the same sum over powers of 2 alone", n * _k)
-A = _symbol("A", "the most, over later values, of copies + 1 + max(set bits − 2, 1 if it repeats)", n)
-R = _symbol("R", "copies of the commonest value", n)
-R_t = _symbol("R_t", "copies of the value k − 1", n)
+b_n = new_symbol("b_n", "⌈log2 n⌉", _n, lambda at: (at[n] - 1).bit_length())
+h_n = new_symbol("h_n", "set bits of n", _n, lambda at: at[n].bit_count())
+x = new_symbol("x", "copies of the rarer of the two lowest values: for a subset, the smaller side", n)
+b_x = new_symbol("b_x", "bits of x", _n, lambda at: at[x].bit_length())
+q_x = new_symbol("q_x", "2^b_x", n, lambda at: 2 ** at[b_x])
+h_x = new_symbol("h_x", "set bits of x", _n, lambda at: at[x].bit_count())
+z_x = new_symbol("z_x", "trailing zero bits of x", _n, lambda at: trailing_zeros(at[x]))
+x_1 = new_symbol("x_1", "set bits in the code of the commoner of the two lowest values", 1)
+x_d = new_symbol("x_d", "further bits, past one, in which the codes of the two lowest values differ", 1)
+y = new_symbol("y", "copies of the two lowest values together", n)
+L = new_symbol("L", "later values: those that appear, past the two lowest", k)
+E = new_symbol("E", "pairs of unequal entries of which one is a later value", n**2)
+E_b = new_symbol("E_b", "the same pairs, each times the bits of the value below its larger one", n**2 * _k)
+S = new_symbol("S", "the sum over later values of the entries up to each", n * k)
+S_h = new_symbol("S_h", "the same sum, each term times its value's set bits", n * k * _k)
+S_1 = new_symbol("S_1", "the same sum over powers of 2 alone", n * _k)
+A = new_symbol("A", "the most, over later values, of copies + 1 + max(set bits − 2, 1 if it repeats)", n)
+R = new_symbol("R", "copies of the commonest value", n)
+R_t = new_symbol("R_t", "copies of the value k − 1", n)
 
 
 def multiset_sizes(counts: Sequence[int], one_hot: bool) -> Values:

@@ -53,7 +53,10 @@ class Values(dict[sympy.Symbol, int]):
         return int(value)
 
 
-def _symbol(name: str, meaning: str, growth: Any = None, value: Callable[[Values], int] | None = None) -> sympy.Symbol:
+def new_symbol(
+    name: str, meaning: str, growth: Any = None, value: Callable[[Values], int] | None = None
+) -> sympy.Symbol:
+    """A symbol with its entry in `LEGEND`. With no `growth` it grows as itself, and with no `value` it is given."""
     symbol = sympy.Symbol(name)
     LEGEND[symbol] = Entry(meaning, sympy.sympify(symbol if growth is None else growth), value)
     return symbol
@@ -79,40 +82,40 @@ def _set_bit_sums(end: int) -> tuple[int, int]:
     return plain, weighted
 
 
-n = _symbol("n", "variables")
-k = _symbol("k", "values a variable")
-p = _symbol("p", "layers")
-m = _symbol("m", "pairs of variables that share a term, at most n(n − 1)/2")
-v = _symbol("v", "variables in some pair", n)
-r = _symbol("r", "Trotter steps a layer")
+n = new_symbol("n", "variables")
+k = new_symbol("k", "values a variable")
+p = new_symbol("p", "layers")
+m = new_symbol("m", "pairs of variables that share a term, at most n(n − 1)/2")
+v = new_symbol("v", "variables in some pair", n)
+r = new_symbol("r", "Trotter steps a layer")
 _n, _k = sympy.log(n), sympy.log(k)
 
-b = _symbol("b", "bits of a binary register, ⌈log2 k⌉", _k, lambda at: (at[k] - 1).bit_length())
-q = _symbol("q", "codes of a binary register, 2^b", k, lambda at: 2 ** at[b])
-f = _symbol("f", "⌊log2 k⌋", _k, lambda at: at[k].bit_length() - 1)
-h = _symbol("h", "set bits of k", _k, lambda at: at[k].bit_count())
-z = _symbol("z", "trailing zero bits of k", _k, lambda at: trailing_zeros(at[k]))
-o = _symbol("o", "k mod 2", 1, lambda at: at[k] % 2)
-g = _symbol("g", "set bits in the Gray code of k − 1", _k, lambda at: _gray_bits(at[k] - 1))
-g_t = _symbol(
+b = new_symbol("b", "bits of a binary register, ⌈log2 k⌉", _k, lambda at: (at[k] - 1).bit_length())
+q = new_symbol("q", "codes of a binary register, 2^b", k, lambda at: 2 ** at[b])
+f = new_symbol("f", "⌊log2 k⌋", _k, lambda at: at[k].bit_length() - 1)
+h = new_symbol("h", "set bits of k", _k, lambda at: at[k].bit_count())
+z = new_symbol("z", "trailing zero bits of k", _k, lambda at: trailing_zeros(at[k]))
+o = new_symbol("o", "k mod 2", 1, lambda at: at[k] % 2)
+g = new_symbol("g", "set bits in the Gray code of k − 1", _k, lambda at: _gray_bits(at[k] - 1))
+g_t = new_symbol(
     "g_t", "set bits in the Gray code of k − 1 − 2^(b − 1)", _k, lambda at: _gray_bits(at[k] - 1 - at[q] // 2)
 )
-o_n = _symbol("o_n", "n mod 2", 1, lambda at: at[n] % 2)
-g_n = _symbol("g_n", "set bits in the Gray code of n", _n, lambda at: _gray_bits(at[n]))
-B = _symbol("B", "set bits in all of 1 to n", n * _n, lambda at: _set_bit_sums(at[n] + 1)[0])
-H = _symbol("H", "the sum of (j + 1) × (set bits of j) over j < n", n**2 * _n, lambda at: _set_bit_sums(at[n])[1])
-w_m = _symbol("w_m", "bits that count violated edges, ⌈log2 m⌉ + 1", _n, lambda at: (at[m] - 1).bit_length() + 1)
-w_n = _symbol("w_n", "bits that count to n, ⌊log2 n⌋ + 1", _n, lambda at: at[n].bit_length())
+o_n = new_symbol("o_n", "n mod 2", 1, lambda at: at[n] % 2)
+g_n = new_symbol("g_n", "set bits in the Gray code of n", _n, lambda at: _gray_bits(at[n]))
+B = new_symbol("B", "set bits in all of 1 to n", n * _n, lambda at: _set_bit_sums(at[n] + 1)[0])
+H = new_symbol("H", "the sum of (j + 1) × (set bits of j) over j < n", n**2 * _n, lambda at: _set_bit_sums(at[n])[1])
+w_m = new_symbol("w_m", "bits that count violated edges, ⌈log2 m⌉ + 1", _n, lambda at: (at[m] - 1).bit_length() + 1)
+w_n = new_symbol("w_n", "bits that count to n, ⌊log2 n⌋ + 1", _n, lambda at: at[n].bit_length())
 
-w = _symbol("w", "bits of a site's load")
-c = _symbol("c", "Toffoli gates in all of a site's comparators", w)
-a = _symbol("a", "Toffoli gates in the largest comparator that a site undoes at once", w)
-u = _symbol("u", "thresholds of a site's load that carry a cost", 1)
-d = _symbol("d", "binary digits in the largest number of further sites that a load could fill", _k)
-a_d = _symbol("a_d", "Toffoli gates in the comparator for the first of those digits", w)
-W = _symbol("W", "bits of a site's load and its d − 1 remainders together", w * _k)
-X = _symbol("X", "the sum of x(x − 1)/2 + ix over those, where the i-th from 0 has x bits", w**2 * _k + w * _k**2)
+w = new_symbol("w", "bits of a site's load")
+c = new_symbol("c", "Toffoli gates in all of a site's comparators", w)
+a = new_symbol("a", "Toffoli gates in the largest comparator that a site undoes at once", w)
+u = new_symbol("u", "thresholds of a site's load that carry a cost", 1)
+d = new_symbol("d", "binary digits in the largest number of further sites that a load could fill", _k)
+a_d = new_symbol("a_d", "Toffoli gates in the comparator for the first of those digits", w)
+W = new_symbol("W", "bits of a site's load and its d − 1 remainders together", w * _k)
+X = new_symbol("X", "the sum of x(x − 1)/2 + ix over those, where the i-th from 0 has x bits", w**2 * _k + w * _k**2)
 
-K = _symbol("K", "the lcu degree, summed over the layers: a little over t·n(n − 1)/2 a layer")
-K_1 = _symbol("K_1", "the first layer's lcu degree")
-p_w = _symbol("p_w", "layers whose lcu degree is not 0", p)
+K = new_symbol("K", "the lcu degree, summed over the layers: a little over t·n(n − 1)/2 a layer")
+K_1 = new_symbol("K_1", "the first layer's lcu degree")
+p_w = new_symbol("p_w", "layers whose lcu degree is not 0", p)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from qwoa_compile.ir.spaces import Permutations
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.counts.estimates import Estimate
 from qwoa_estimates.tables.sheets import Cell, plain
@@ -47,7 +48,7 @@ class Labels:
         return {
             "problem": subject.name,
             "n": subject.n,
-            "k": None if subject.permutations else subject.k,
+            "k": None if subject.space_type is Permutations else subject.k,
             "p": subject.p,
             "encoding": options.encoding,
             "construction": options.construction,

@@ -23,7 +23,7 @@ from qwoa_compile.gates.phases.low_rank import Factors
 from qwoa_compile.gates.phases.matrix_product import MatrixProductPhase, whole_matrices
 from qwoa_compile.gates.phases.squares import as_squares
 from qwoa_compile.gates.phases.table_phase import TablePhase
-from qwoa_compile.gates.phases.tally_phase import Style, TallyPhase
+from qwoa_compile.gates.phases.tally_phase import Arithmetic, TallyPhase
 from qwoa_compile.gates.phases.tally_terms import split_terms
 from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.objective import evaluate
@@ -36,9 +36,9 @@ ENCODINGS = ["binary", "one-hot"]
 GOALS = [("gates", "binary"), ("depth", "one-hot"), ("t", "one-hot")]
 seeds = st.integers(0, 10**6)
 STYLES = st.builds(
-    Style,
+    Arithmetic,
     adder=st.sampled_from([FourierAdder, RippleAdder, TreeAdder]),
-    summer=st.sampled_from([None, RippleAdder, TreeAdder]),
+    sum_adder=st.sampled_from([None, RippleAdder, TreeAdder]),
     at_once=st.booleans(),
     spread=st.booleans(),
     lanes=st.sampled_from([1, 2, 5]),

@@ -3,13 +3,14 @@
 import json
 import uuid
 from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_compile.errors import QwoaError
+from qwoa_compile.ir.spaces.space import Ramp
 from qwoa_compile.options import CircuitOptions
 
 FORMAT = "qwoa-run"
@@ -54,19 +55,12 @@ class CircuitSize:
     success_probability: float | None
 
 
-class Ramp(NamedTuple):
-    """A round's γ, t and β. It is stored as a list."""
-
-    gamma: float
-    t: float
-    beta: float
-
-
 @dataclass
 class Round:
     """One circuit, and the tasks that share its shots."""
 
     ramp: Ramp
+    """It is stored as the list of γ, t and β."""
     size: CircuitSize
     measured_qubits: tuple[int, ...]
     registers: tuple[tuple[int, ...], ...]
