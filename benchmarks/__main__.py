@@ -20,7 +20,8 @@ def heading() -> str:
     versions = ", ".join(f"{name} {version(name)}" for name in ("qiskit", "pytket", "qsimcirq", "scipy", "numba"))
     machine = f"{os.cpu_count()} {platform.machine()} cores and {psutil.virtual_memory().total / 2**30:.0f} GiB"
     return (
-        "# Benchmarks\n\n`python -m benchmarks` writes this page. Times are wall-clock unless a section says otherwise,\n"
+        "# Benchmarks\n\n`python -m benchmarks` writes this page. "
+        "Times are wall-clock unless a section says otherwise,\n"
         "with peers in the same run.\n"
         f"Measured on {machine}, with Python {platform.python_version()}, {versions}."
     )

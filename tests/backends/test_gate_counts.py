@@ -80,3 +80,11 @@ def test_twine_needs_no_swap_search(monkeypatch):
 def test_ionq_takes_one_zz_a_term_in_as_many_rounds_as_the_largest_degree():
     circuit = qb.compile_program(program_of("maxcut", 10), "ionq-forte-enterprise")
     assert (circuit.two_qubit_gates, circuit.two_qubit_depth, circuit.qubits) == (760, 110, tuple(range(18)))
+
+
+@pytest.mark.parametrize(("encoding", "limit"), [("binary", 37_572), ("one-hot", 37_836)])
+def test_the_papers_kmeans(encoding, limit, examples):
+    program = qc.make_program(qc.load(examples / "kmeans.json"), 10)
+    circuit = qb.compile_program(program, "cx", qc.CircuitOptions(encoding=encoding, optimize="gates"))
+    assert circuit.two_qubit_gates <= limit
+    assert qb.verify(circuit, by_blocks=True).is_algorithm

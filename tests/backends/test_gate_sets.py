@@ -26,7 +26,7 @@ LINE = cirq.LineQubit.range(3)
 
 
 def circuit_of(gates, target, width):
-    return CompiledCircuit(None, None, target, tuple(gates), tuple(range(width)), (), None)
+    return CompiledCircuit(None, None, target, tuple(gates), tuple(range(width)), (), Placed(tuple(range(width)), []))
 
 
 def segment(ops):

@@ -4,14 +4,14 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from qwoa_compile.gates.arithmetic.whole_numbers import signed_digit
-from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts, total
+from qwoa_compile.gates.elements.counts import CLIFFORD, CX, RCCX, ROTATION, Counts, measure, total
 from qwoa_compile.gates.elements.ops import Op, cx, gate, inverse, rccx, rotation
 from qwoa_compile.gates.elements.parities import difference, in_gray_order, set_bits, walk_length
 from qwoa_compile.gates.elements.series import NO_QUBIT, Series, fan_out_depth
@@ -64,10 +64,7 @@ class FourierAdder(Adder):
         links = [cx(a, b) for (a, _), (b, _) in pairwise(chain)][::-1]
         ops, unchaining = list(links), []
         for place, bit in enumerate(self.bits):
-
-            def turn(coefficient: float, bit: int = bit, unit: int = 2**place) -> Op:
-                return rotation("rz", bit, math.pi * math.remainder(coefficient / unit, 2))
-
+            turn = partial(_turn, bit, place)
             steps, constant = list(chain), self.value.constant - (2**place - 1) / 2
             if chain and bit != self.bits[-1]:
                 # Adding 2^j times the chain's last bit, which is (1 − Z)/2, XORs it into this one.
@@ -96,6 +93,37 @@ class FourierAdder(Adder):
         # The last bit starts `bits` steps late, and takes terms + bits steps.
         steps = terms + 2 * (bits - 1)
         return counts.with_depth(links + 2 * steps + bits + 2, links + steps, steps + 1)
+
+
+class SerialFourierAdder(FourierAdder):
+    """The same with each bit waiting for the last, for one more CX a bit.
+
+    It ends by unchaining its inputs. A product that chains them next cancels those gates, and so saves more than that.
+    """
+
+    def ops(self) -> list[Op]:
+        if not self._is_linear:
+            return super().ops()
+        chain = sorted((parity[0], value) for parity, value in self.value.polynomial().items() if parity)
+        links = [cx(b, a) for (a, _), (b, _) in pairwise(chain)]
+        ops = list(links)
+        for place, bit in enumerate(self.bits):
+            ops += [gate("h", bit), _turn(bit, place, self.value.constant - (2**place - 1) / 2)]
+            ops += [op for q, coefficient in reversed(chain) for op in (cx(q, bit), _turn(bit, place, coefficient))]
+            ops.append(gate("h", bit))
+            if bit != self.bits[-1]:
+                links.append(cx(bit, chain[-1][0]))
+                ops.append(links[-1])
+                chain.append((bit, 2**place / 2))
+        return ops + inverse(links)
+
+    def counts(self) -> Counts:
+        return measure(self.ops())
+
+
+def _turn(bit: int, place: int, coefficient: float) -> Op:
+    """The rotation by which a term moves the bit worth 2^place."""
+    return rotation("rz", bit, math.pi * math.remainder(coefficient / 2**place, 2))
 
 
 class _Weights(NamedTuple):

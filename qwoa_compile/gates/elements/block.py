@@ -1,6 +1,7 @@
 """Blocks, the parts circuits are made of, and steps, which place them and say what they must do."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -37,6 +38,10 @@ class Block(ABC):
     @property
     @abstractmethod
     def width(self) -> int: ...
+
+    def variants(self) -> "Sequence[Block]":
+        """Blocks that do the same on encoded solutions, and may be cheaper once neighbouring gates have cancelled."""
+        return ()
 
     @property
     def reuses_scratch(self) -> bool:

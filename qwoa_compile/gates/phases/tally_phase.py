@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qwoa_compile.gates.arithmetic.adders import Adder, FourierAdder, TreeAdder
+from qwoa_compile.gates.arithmetic.adders import Adder, FourierAdder, SerialFourierAdder, TreeAdder
 from qwoa_compile.gates.arithmetic.comparators import Comparator, TreeComparator
 from qwoa_compile.gates.arithmetic.piece import Piece, Undo, in_parallel, in_sequence
 from qwoa_compile.gates.arithmetic.products import ParallelProductPhase, ProductPhase
@@ -82,6 +82,9 @@ class TallyPhase(Block):
     @property
     def reuses_scratch(self) -> bool:
         return bool(self.squares) or self.style != Arithmetic()
+
+    def variants(self) -> Sequence[Block]:
+        return [replace(self, style=Arithmetic(adder=SerialFourierAdder))] if self.style == Arithmetic() else []
 
     def ops(self) -> list[Op]:
         return [op for piece in self.pieces for op in piece.ops()]

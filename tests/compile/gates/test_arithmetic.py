@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qwoa_compile.gates.arithmetic.adders import FourierAdder, RippleAdder, TreeAdder
+from qwoa_compile.gates.arithmetic.adders import FourierAdder, RippleAdder, SerialFourierAdder, TreeAdder
 from qwoa_compile.gates.arithmetic.comparators import Comparator, TreeComparator
 from qwoa_compile.gates.arithmetic.equal_angles import Batching, EqualAngles, equal_angles, in_binary_digits
 from qwoa_compile.gates.arithmetic.linear_maps import LinearMap
@@ -58,7 +58,7 @@ def random_polynomial(rng, qubits, terms, values):
     return {tuple(qubits[bit] for bit in set_bits(int(mask))): float(values()) for mask in masks}
 
 
-@pytest.mark.parametrize("kind", [FourierAdder, RippleAdder, TreeAdder])
+@pytest.mark.parametrize("kind", [FourierAdder, SerialFourierAdder, RippleAdder, TreeAdder])
 @given(seed=seeds, n=st.integers(1, 4), degree=st.integers(1, 3), largest=st.sampled_from([1, 3, 20]))
 def test_adders_add(kind, seed, n, degree, largest):
     rng, value = np.random.default_rng(seed), {}

@@ -54,7 +54,10 @@ def cleaned(steps: Sequence[Step], syntheses: Mapping[Block, Synthesis], setting
     tket = TketCleaner(0 if settings.keeps_t_gates else _TKET_BUDGET * settings.effort)
     better, native_zz = {}, settings.native_zz
     for block, _ in Counter(step.block for step in steps).most_common():
-        ours = Synthesis(cancel(syntheses[block].ops, native_zz, block.reuses_scratch))
+        variants = block.variants() if settings.stays_encoded else ()
+        forms = [syntheses[block].ops, *(expand(variant.ops(), native_zz) for variant in variants)]
+        cancelled = (Synthesis(cancel(ops, native_zz, block.reuses_scratch)) for ops in forms)
+        ours = min(cancelled, key=lambda synthesis: synthesis.cost(settings.goal)[0])
         ops, ends = tket.clean(ours.ops, block.width)
         # Ties keep the block as written: the rebase merges one-qubit gates anyway, and `verify` follows it best.
         options = (syntheses[block], ours, Synthesis(cancel(ops, native_zz, block.reuses_scratch), ends))
