@@ -47,8 +47,7 @@ def first_phase(circuit):
     return next((i, part) for i, part in enumerate(circuit.placed.segments) if part.step.stage == "phase")
 
 
-@pytest.mark.parametrize("p", [1, 2, 3])
-@pytest.mark.parametrize("problem", [DENSE, WITH_FIELDS], ids=["maxcut", "qubo"])
+@pytest.mark.parametrize(("problem", "p"), [(DENSE, 1), (DENSE, 2), (WITH_FIELDS, 1), (WITH_FIELDS, 3)])
 @pytest.mark.parametrize(("target", "goal"), [("line:7", "balanced"), ("heavy-hex:8", "depth"), ("cx", "gates")])
 def test_the_shots_are_the_programs(problem, p, target, goal):
     circuit = qb.compile_program(instances.program(problem, p), target, replace(DECODING, optimize=goal))

@@ -9,16 +9,17 @@ from tests import instances
 from tests.reference import exact_state, solutions
 
 
-@pytest.mark.parametrize("backend", ["qsim", "braket-local"])
 @pytest.mark.parametrize("target", ["cx", "grid:4x4", "ionq-forte-1", "rigetti-cepheus", "iqm-garnet", "aqt-ibex"])
-def test_samples_follow_the_exact_distribution(backend, target):
+def test_samples_follow_the_exact_distribution(target):
     program = instances.program(instances.tables(3, 3), 1)
-    samples = qb.run(qb.compile_program(program, target), 20_000, backend=backend)
-    seen = {found.solution: found.fraction for found in samples.solutions}
-    found = np.array([seen.get(tuple(row), 0) for row in solutions(program.space)])
-    assert np.abs(found - np.abs(exact_state(program)) ** 2).max() < 0.025  # Seven standard errors.
-    assert samples.valid_fraction == 1
-    assert samples.best.objective == min(map(program.problem.value, seen))
+    circuit = qb.compile_program(program, target)
+    for backend in ("qsim", "braket-local"):
+        samples = qb.run(circuit, 20_000, backend=backend)
+        seen = {found.solution: found.fraction for found in samples.solutions}
+        found = np.array([seen.get(tuple(row), 0) for row in solutions(program.space)])
+        assert np.abs(found - np.abs(exact_state(program)) ** 2).max() < 0.025, backend  # Seven standard errors.
+        assert samples.valid_fraction == 1
+        assert samples.best.objective == min(map(program.problem.value, seen))
 
 
 def test_one_seed_gives_one_sample():

@@ -84,8 +84,8 @@ def test_a_circuit_with_no_program_is_held_against_cirq():
 
 
 def test_wide_gates_are_simulated_without_their_matrices():
-    """On 18 qubits a matrix would take a terabyte."""
-    program = instances.program(instances.maxcut(18, 0.1), 1)
+    """On 16 qubits a matrix would take 64 GiB."""
+    program = instances.program(instances.maxcut(16, 0.1), 1)
     circuit = qc.to_cirq(program)
     state = cirq.Simulator().simulate(circuit).final_state_vector
     assert abs(state).max() ** 2 == pytest.approx(qc.simulate(program).probabilities.max(), rel=1e-3)

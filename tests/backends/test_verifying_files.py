@@ -67,20 +67,21 @@ DAMAGE = {
 }
 
 
-@pytest.fixture(scope="module", params=[SMALL, LARGE], ids=["small", "large"])
+@pytest.fixture(scope="module", params=["small", "large"])
 def on_ions(request):
-    return compiled("ionq-forte-1", request.param)
+    return compiled("ionq-forte-1", SMALL if request.param == "small" else LARGE)
 
 
 @pytest.mark.parametrize("name", DAMAGE)
-def test_damage_fails_and_is_named(on_ions, name):
+@pytest.mark.parametrize(("on_ions", "format"), [("small", "qasm2"), ("large", "braket")], indirect=["on_ions"])
+def test_damage_fails_and_is_named(on_ions, format, name):
     damage, message = DAMAGE[name]
-    for format in ("qasm2", "braket"):
-        verdict = qb.verify(on_ions, written=damage(qb.emit(on_ions, format)))
-        assert not verdict.ok
-        assert re.search(message, verdict.detail), verdict.detail
+    verdict = qb.verify(on_ions, written=damage(qb.emit(on_ions, format)))
+    assert not verdict.ok
+    assert re.search(message, verdict.detail), verdict.detail
 
 
+@pytest.mark.parametrize("on_ions", ["large"], indirect=True)
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

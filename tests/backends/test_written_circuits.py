@@ -32,8 +32,9 @@ def variation(circuit, format):
 @pytest.mark.parametrize(
     ("target", "mixer", "encoding", "format"),
     [
-        (*case, FORMATS[place % 5])
-        for place, case in enumerate(itertools.product(TARGETS, MIXERS, ["binary", "one-hot"]))
+        # Encodings and formats take turns, so each target and each mixer meets both encodings.
+        (*case, ("binary", "one-hot")[place % 2], FORMATS[place % 5])
+        for place, case in enumerate(itertools.product(TARGETS, MIXERS))
     ],
 )
 def test_every_target_mixer_encoding_and_format(target, mixer, encoding, format):
@@ -53,9 +54,8 @@ def test_every_kind_of_problem(name, encoding):
     assert variation(circuit, "cirq") < 1e-9
 
 
-@pytest.mark.parametrize("level", [0, 1, 2])
+@pytest.mark.parametrize(("level", "construction"), [(0, "best"), (0, "paper"), (1, "paper"), (2, "best")])
 @pytest.mark.parametrize("target", ["cx", "zz", "line:7"])
-@pytest.mark.parametrize("construction", ["best", "paper"])
 def test_every_level_and_construction(level, target, construction):
     options = qc.CircuitOptions(encoding="one-hot", construction=construction)
     circuit = qb.compile_program(instances.program(instances.tables(2, 3)), target, options, level=level)

@@ -89,7 +89,7 @@ def test_counting_imports_no_circuit_library(examples):
     script = f"""
 import sys
 from qwoa_cli.main import app
-app(["estimate", {str(examples / "qap.json")!r}, "--all"], standalone_mode=False)
+app(["estimate", {str(examples / "qap.json")!r}, "--all", "-p", "1"], standalone_mode=False)
 app(["estimate", "--problem", "cflp", "--size", "9", "--formulas"], standalone_mode=False)
 sys.exit(" ".join({{"cirq", "pytket"}} & set(sys.modules)) or None)
 """

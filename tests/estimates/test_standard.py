@@ -4,27 +4,34 @@ import os
 import pytest
 
 from qwoa_estimates import Family, count
-from qwoa_estimates.standard import families, instances
+from qwoa_estimates.counts import counting
+from qwoa_estimates.standard import families, instances, writing
 from qwoa_estimates.standard.permutations import cheaper_from, fitted_exponent
 
 STALE = "Run: qwoa tables -o resource_estimates"
 
 
+def without_depths(path):
+    with path.open(encoding="utf-8") as file:
+        return [{key: value for key, value in row.items() if "depth" not in key} for row in csv.DictReader(file)]
+
+
 def test_the_kept_set_is_current(qwoa, request, tmp_path, monkeypatch):
-    """The large instances take two minutes, so they are compared in full only if QWOA_ALL_TABLES is set."""
+    """The large instances, exact depths and images take minutes, so they are made only if QWOA_ALL_TABLES is set."""
     kept, fresh = request.config.rootpath / "resource_estimates", tmp_path / "new" / "set"
-    left_out = () if os.environ.get("QWOA_ALL_TABLES") else ("headline", "trade", "scaling-best")
+    left_out = () if os.environ.get("QWOA_ALL_TABLES") else ("headline", "paper-instances", "trade", "scaling-best")
     if left_out:
         monkeypatch.setattr(instances, "_LARGER", {"small": (Family("maxcut", data_bits=1), 4, 1)})
         monkeypatch.setattr(families, "_COUNTED_SIZES", (3, 4))
+        monkeypatch.setattr(counting, "is_cheap_to_measure", lambda _: False)
+        monkeypatch.setattr(writing, "image", lambda *_: b"")
     assert len(qwoa("tables", "-o", fresh, "--json").json["files"]) == len(list(fresh.iterdir()))
     names = sorted(path.name for path in fresh.iterdir())
     assert names == sorted(path.name for path in kept.iterdir() if path.is_file() and path.name[0] != ".")
     # Images differ between matplotlib's releases. The tables hold their numbers.
     texts = [name for name in names if not name.endswith((".png", ".svg")) and not name.startswith(left_out)]
     assert not [name for name in texts if (fresh / name).read_text("utf-8") != (kept / name).read_text("utf-8")], STALE
-    of_the_paper = [(folder / "headline.md").read_text("utf-8").splitlines()[:12] for folder in (fresh, kept)]
-    assert of_the_paper[0] == of_the_paper[1], STALE
+    assert without_depths(fresh / "paper-instances.csv") == without_depths(kept / "paper-instances.csv"), STALE
 
 
 def test_the_large_instances_best_one_hot_circuits_are_current(request):

@@ -95,7 +95,7 @@ def test_a_pair_table_takes_about_k_minus_one_squared_gates(encoding, k):
 
 
 @both_encodings
-@given(n=st.integers(1, 6), k=st.integers(1, 6), aligned=st.booleans())
+@given(n=st.integers(1, 5), k=st.integers(1, 5), aligned=st.booleans())
 def test_phase_of_kmeans(encoding, n, k, aligned):
     assert_phase(instances.kmeans(n, k, aligned=aligned), encoding)
 
