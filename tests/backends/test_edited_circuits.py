@@ -275,3 +275,15 @@ def test_the_transformer_saves_gates_and_follows_cirqs_context():
     after = qb.optimize_blocks(nested, context=cirq.TransformerContext(tags_to_ignore=("keep",), deep=True))
     assert after[0].operations == (kept,)
     assert cnots(after[1].operations[0].circuit) > 0
+
+
+def test_symbols_with_no_gate_to_act_on_can_still_be_bound():
+    program = qc.make_program(qc.custom(2, 1), 1, **SYMBOLS)
+    assert qb.verify(qb.compile_program(program).bind(gamma=1, t=0.2)).ok
+
+
+def test_a_circuit_that_only_its_budget_makes_too_wide_says_so():
+    program = instances.program(instances.kmeans(4, 3), 1)
+    circuit = qc.to_cirq(program, qc.CircuitOptions(optimize="depth", ancillas=100))
+    with pytest.raises(qc.InputError, match="fewer `ancillas`"):
+        qb.compile_circuit(circuit, "grid:4x4", program=program)

@@ -95,7 +95,9 @@ def with_trial_angles(job: Job) -> Job:
 
 
 def _names(job: Job) -> tuple[str, ...]:
-    return tuple(sorted(cirq.parameter_names(job.source.circuit)))
+    """A program's symbols count even where its circuit has no gate for them, as with a constant objective."""
+    angles = [angle for pair in job.program.schedule.layers() for angle in pair] if job.program else []
+    return tuple(sorted({*cirq.parameter_names(job.source.circuit), *cirq.parameter_names(angles)}))
 
 
 def _bound(job: Job, values: Mapping[str, float]) -> Job:

@@ -107,7 +107,7 @@ def compile_circuit(
         job = replace(
             job, options=replace(job.options, optimizer=optimizer if isinstance(optimizer, str) else "pytket")
         )
-    is_symbolic = cirq.is_parameterized(job.source.circuit)
+    is_symbolic = cirq.is_parameterized(job.source.circuit) or bool(program and program.schedule.is_symbolic)
     if is_symbolic and job.options.optimizer == "pytket":
         raise InputError("pytket's optimisation needs numbers. Give the symbols values, or use `optimizer='qwoa'`.")
     with announced_to(progress):
@@ -136,8 +136,11 @@ def _check_fits(job: Job, target: Target) -> None:
     if job.program is not None and job.stays_encoded:
         unlimited = replace(job.options, ancillas=None)
         binary, one_hot = (lower(job.program, replace(unlimited, encoding=e)).qubits for e in ("binary", "one-hot"))
-        needs = f"{binary} qubits in binary and {one_hot} in one-hot"
-        advice = "Use `encoding='binary'`." if target.fits(binary) else advice
+        if target.fits(binary if job.options.encoding == "binary" else one_hot):
+            advice = "Build it with fewer `ancillas`."
+        else:
+            needs = f"{binary} qubits in binary and {one_hot} in one-hot"
+            advice = "Use `encoding='binary'`." if target.fits(binary) else advice
     raise InputError(f"The circuit needs {needs}, and {target.name} has {len(target.qubits or ())} usable. {advice}")
 
 

@@ -127,10 +127,13 @@ def multiset_plan(counts: tuple[int, ...], encoding: Encoding, options: CircuitO
 def conversion_gain(direct: Counts, converted: Counts, goal: Goal) -> Size:
     """Positive where converting is better for the goal.
 
-    It must save a fifth of the CX, as the converted mixer is deeper and smaller savings are lost in routing.
+    For the fewest gates it must save a fifth of the CX, as smaller savings are lost in routing. For balance it must
+    save half, as the converted mixer is about twice as deep.
     """
     if goal == "t":
         return direct.t_cost() - converted.t_cost()
     if goal == "depth":
         return direct.two_qubit_depth - converted.two_qubit_depth
+    if goal == "balanced":
+        return direct.two_qubit - 2 * converted.two_qubit
     return 4 * direct.two_qubit - 5 * converted.two_qubit

@@ -143,7 +143,9 @@ def test_mixers_are_counted_under_any_budget(space, encoding, ancillas, optimize
 
 @pytest.mark.parametrize("n", [3, 7, 8, 9, 100])
 def test_one_hot_permutations_are_swapped_in_binary_where_that_is_cheaper(n):
-    mixer = mixer_plan(qc.Permutations(n), Encoding("one-hot", n), qc.CircuitOptions(encoding="one-hot"))
+    mixer = mixer_plan(
+        qc.Permutations(n), Encoding("one-hot", n), qc.CircuitOptions(encoding="one-hot", optimize="gates")
+    )
     direct = math.comb(n, 2) * (6 * n - 2)
     assert mixer.ancillas == 0
     assert mixer.counts(0.1).two_qubit < 0.8 * direct if n > 7 else mixer.counts(0.1).two_qubit == direct
@@ -203,3 +205,8 @@ def test_bits_are_counted_for_fewer_t_gates(n, ancillas):
     assert (
         lower(program, qc.CircuitOptions(**options)).mixer_counts[0].t_cost() < lower(program).mixer_counts[0].t_cost()
     )
+
+
+def test_balance_converts_only_where_that_halves_the_gates():
+    counts = [gates.TrotterMixer(qc.Permutations(n), 0.1, encoding="one-hot").counts().two_qubit for n in (9, 20)]
+    assert counts == [36 * (6 * 9 - 2), 10_220]
