@@ -152,10 +152,10 @@ def test_a_printed_formula_gives_the_count_under_sympy_itself():
     found = formula(family, 20, 3, options)
     swaps, conversions = s.n * (s.n - 1) * (4 * s.b - 1), 2 * s.n * (5 * s.n - 5 - 4 * s.b)
     assert sympy.expand(found.costs.mixer.two_qubit - swaps - conversions) == 0
-    expression, at = tidy(found.costs.total.two_qubit), family.sizes(14)
+    expression, at = tidy(found.costs.total.two_qubit), family.sizes(22)
     at[s.p] = 5
     value = expression.subs({symbol: at[symbol] for symbol in expression.free_symbols})
-    assert value == lower(qc.make_program(random_instance(family, 14), 5), options).counts().two_qubit
+    assert value == lower(qc.make_program(random_instance(family, 22), 5), options).counts().two_qubit
 
 
 def test_leading_orders():

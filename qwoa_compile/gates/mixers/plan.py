@@ -119,6 +119,8 @@ def multiset_plan(counts: tuple[int, ...], encoding: Encoding, options: CircuitO
         return converted
     if paper:
         return direct
+    if encoding.k == 2:  # One swap of two bits is both smaller and shallower.
+        return converted
     # The lcu mixer is judged at its shortest, where converting saves least.
     plain, inner = (p.counts_at(1) if isinstance(p, LcuPlan) else p.counts(0.0) for p in (direct, converted.inner))
     return converted if conversion_gain(plain, inner + converted.conversion_counts, options.optimize) > 0 else direct

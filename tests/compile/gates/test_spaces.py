@@ -208,5 +208,5 @@ def test_bits_are_counted_for_fewer_t_gates(n, ancillas):
 
 
 def test_balance_converts_only_where_that_halves_the_gates():
-    counts = [gates.TrotterMixer(qc.Permutations(n), 0.1, encoding="one-hot").counts().two_qubit for n in (9, 20)]
+    counts = [qc.gates.TrotterMixer(qc.Permutations(n), 0.1, encoding="one-hot").counts().two_qubit for n in (9, 20)]
     assert counts == [36 * (6 * 9 - 2), 10_220]
