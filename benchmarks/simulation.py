@@ -68,9 +68,9 @@ def maxcut_circuit(graph: nx.Graph, p: int) -> cirq.Circuit:
     return cirq.Circuit(gates)
 
 
-def row(case: str, peer: str, theirs: float, mine: float, target: int, state: np.ndarray, result: Any) -> list[str]:
+def row(case: str, peer: str, theirs: float, mine: float, state: np.ndarray, result: Any) -> list[str]:
     distance = np.abs(np.abs(state) ** 2 - result.probabilities).sum(dtype=float) / 2
-    return [case, peer, f"{theirs:.2f}", f"{mine:.3f}", f"{theirs / mine:.1f}×", f"{target}×", f"{distance:.0e}"]
+    return [case, peer, f"{theirs:.2f}", f"{mine:.3f}", f"{theirs / mine:.1f}×", f"{distance:.0e}"]
 
 
 def speed_rows() -> list[list[str]]:
@@ -78,11 +78,9 @@ def speed_rows() -> list[list[str]]:
     for n in (22, 24):
         graph = instances.graph(n)
         theirs, fusion, state = on_qsim(lambda p, graph=graph: maxcut_circuit(graph, p), 2 if n < 24 else 1)
-        for precision, target in (("single", 5), ("double", 3)):
+        for precision in ("single", "double"):
             mine, result = ours(qc.maxcut(graph), 10, precision, **RAMP)
-            rows.append(
-                row(f"maxcut, n={n}, {precision}", f"qsim, fusion {fusion}", theirs, mine, target, state, result)
-            )
+            rows.append(row(f"maxcut, n={n}, {precision}", f"qsim, fusion {fusion}", theirs, mine, state, result))
 
     rng = np.random.default_rng(0)
     pairs = nx.random_regular_graph(4, 12, seed=0).edges
@@ -91,7 +89,7 @@ def speed_rows() -> list[list[str]]:
     mine, result = ours(problem, 10)
     # Cirq puts a register's low bit first, so the values 0, 1 and 2 are its digits 0, 2 and 1.
     state = state.reshape((4,) * 12)[np.ix_(*[[0, 2, 1]] * 12)].ravel()
-    rows.append(row("24 tables, k=3, n=12, double", f"qsim, fusion {fusion}", theirs, mine, 50, state, result))
+    rows.append(row("24 tables, k=3, n=12, double", f"qsim, fusion {fusion}", theirs, mine, state, result))
 
     program = PUBLISHED[-1].program()
     graph, values = transposition_graph(9).astype(complex), all_values(program.space, program.phase_terms)
@@ -104,7 +102,7 @@ def speed_rows() -> list[list[str]]:
 
     theirs, state = timed(by_scipy)
     mine, result = ours(program.problem, 20, **PUBLISHED[-1].ramp)
-    return [*rows, row("the paper's QAP, p=20, double", "SciPy `expm_multiply`", theirs, mine, 10, state, result)]
+    return [*rows, row("the paper's QAP, p=20, double", "SciPy `expm_multiply`", theirs, mine, state, result)]
 
 
 def size_rows() -> list[list[str]]:
@@ -148,8 +146,8 @@ def section() -> str:
         "leave out building the circuit or the matrix, and qsim is always in single precision. The last column is the "
         "total variation between the two results. Maxcut gains from simulating half the state, as does any objective "
         "that flipping every bit leaves unchanged.",
-        table(["case", "peer", "peer (s)", "ours (s)", "ratio", "target", "difference"], speed_rows()),
-        "Large states. The target for integer variables is a peak within three state vectors.",
+        table(["case", "peer", "peer (s)", "ours (s)", "ratio", "difference"], speed_rows()),
+        "Large states, with their peak memory.",
         table(["case", "seconds", "peak (GiB)", "in state vectors"], size_rows()),
         "Building all 2²⁴ values of a maxcut, against filling a new array of that size once.",
         table(["edges", "seconds", "ratio"], value_rows()),

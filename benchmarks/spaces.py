@@ -126,7 +126,7 @@ def speed_row(n: int = 24, choose: int = 12) -> list[str]:
 
     theirs, state = timed(by_scipy)
     mine, result = ours(problem, LAYERS)
-    return row(f"portfolio, {choose} of {n}, double", "SciPy `expm_multiply`", theirs, mine, 10, state, result)
+    return row(f"portfolio, {choose} of {n}, double", "SciPy `expm_multiply`", theirs, mine, state, result)
 
 
 def section() -> str:
@@ -144,11 +144,11 @@ def section() -> str:
             penalty_rows(),
         ),
         "**Defaults and transfer.** The share of the exactly tuned gain that each keeps, as under Tuning. The "
-        "defaults were fitted on other instances. The target for transfer is 90%.",
+        "defaults were fitted on other instances.",
         table(["instance", "defaults", "transfer"], tuning_rows()),
         "**Simulation**, timed as under Exact simulation. SciPy gets the graph as a product of two sparse matrices, "
         "which hold a sixth of the adjacency matrix's entries.",
-        table(["case", "peer", "peer (s)", "ours (s)", "ratio", "target", "difference"], [speed_row()]),
+        table(["case", "peer", "peer (s)", "ours (s)", "ratio", "difference"], [speed_row()]),
     ]
     return "\n\n".join(parts) + "\n"
 

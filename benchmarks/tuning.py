@@ -57,7 +57,7 @@ def section() -> str:
         "## Tuning",
         "`python -m benchmarks.tuning`. Each figure is the share of the tuned gain that other parameters keep at "
         "p=10, on one random instance. The gain is the expectation less a random solution's, and the peer is exact "
-        "tuning of the whole instance. The target for transfer is 90%. Sub-instances are forced small here, to leave a "
+        "tuning of the whole instance. Sub-instances are forced small here, to leave a "
         f"gap to transfer across. The sampled loop starts from the defaults, with {SHOTS:,} noiseless shots in "
         f"{ROUNDS} rounds.",
         table(
