@@ -83,6 +83,11 @@ class QwoaGate(cirq.Gate):
         return self._width
 
     @property
+    def parameters(self) -> tuple[Angle, ...]:
+        """The gate's angle or walk time, if it has one."""
+        return (self._angle,) if self._angle_name else ()
+
+    @property
     def ancilla_qubits(self) -> int:
         """How many qubits follow the registers."""
         return self._width - sum(map(len, self.registers))

@@ -13,6 +13,7 @@ import numpy as np
 from qwoa_compile.errors import InputError
 from qwoa_compile.ir.checks import listed, set_fields, whole_number
 from qwoa_compile.ir.spaces.factors import Variables
+from qwoa_compile.ir.spaces.permutations import Permutations
 from qwoa_compile.ir.spaces.product import combined_ramp
 from qwoa_compile.ir.spaces.shells import convolved, log_binomials, split_distance
 from qwoa_compile.ir.spaces.space import Ramp, Restriction, Space, WalkLimit
@@ -49,6 +50,8 @@ class Integers(Space):
 
     def __repr__(self) -> str:
         return f"Integers(n={self.n}, k={list(self._mixed) if self._mixed else self.k})"
+
+    of_permutations = staticmethod(Permutations.of_permutations)
 
     @cached_property
     def factors(self) -> tuple[Variables, ...]:

@@ -40,6 +40,11 @@ class Permutations(Space):
         check_limit(n, MAX_VALUES, "values a variable")
         set_fields(self, n=n, k=n)
 
+    @staticmethod
+    def of_permutations(n: int) -> "Permutations":
+        """A released way to write `Permutations(n)`."""
+        return Permutations(n)
+
     @property
     def factors(self) -> tuple[Multiset]:
         return (Multiset(range(self.n), (1,) * self.n),)

@@ -182,3 +182,9 @@ def test_cirq_simulates_the_whole_gates_as_the_algorithm():
 def test_bad_arguments_are_refused(build, message):
     with pytest.raises(qc.InputError, match=message):
         build()
+
+
+def test_released_attributes_of_gates_and_spaces_remain():
+    circuit = qc.to_cirq(qc.make_program(instances.maxcut(3), 1, gamma=1.0, t=0.25, sigma=2))
+    assert [op.gate.parameters for op in circuit.all_operations()] == [(), (0.5,), (0.25,)]
+    assert PAIRS.space.of_permutations(3).of_permutations(4) == qc.Permutations(4)
