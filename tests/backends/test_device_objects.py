@@ -285,6 +285,31 @@ def test_a_circuit_edited_in_cirq_ends_where_its_layout_says():
         assert cirq.allclose_up_to_global_phase(state[:16], source.final_state_vector(dtype=np.complex128), atol=1e-9)
 
 
+@pytest.mark.parametrize(
+    "device",
+    [
+        nx.Graph(TEE),
+        Grid(cirq.PhasedXZGate, cirq.SQRT_ISWAP),
+        Architecture(TEE),
+        backend_info(Architecture(TEE), OpType.ECR, OpType.Rz, OpType.SX, OpType.X),
+        GenericBackendV2(5, coupling_map=list(map(list, TEE)), seed=1),
+        GenericBackendV2(5, ["cz", "rz", "sx", "x"], seed=2).target,
+    ],
+    ids=lambda device: type(device).__name__,
+)
+def test_an_edited_program_matches_cirq_on_each_kind_of_device(device):
+    source, qubits = qc.to_cirq(PROGRAM), cirq.LineQubit.range(4)
+    source[0] = cirq.Moment(cirq.ry(0.5 + 0.4 * qubit.x).on(qubit) for qubit in qubits)
+    source[2] = cirq.Moment(cirq.ISWAP(qubits[0], qubits[3]) ** 0.3, cirq.FSimGate(0.2, 0.7).on(*qubits[1:3]))
+    circuit = qb.compile_circuit(source, device, program=PROGRAM)
+    made = circuit.to_cirq()
+    own = dict(zip(circuit.qubits, made[-1].operations[0].qubits, strict=True))
+    order = [own.pop(label) for (label,) in circuit.registers]
+    state = made[:-1].final_state_vector(qubit_order=[*own.values(), *order], dtype=np.complex128)
+    assert cirq.allclose_up_to_global_phase(state[:16], source.final_state_vector(dtype=np.complex128), atol=1e-9)
+    assert qb.verify(circuit).ok
+
+
 def test_to_qiskit_names_its_extra(monkeypatch):
     circuit = qb.compile_program(PROGRAM, level=0)
     monkeypatch.setitem(sys.modules, "qiskit", None)
