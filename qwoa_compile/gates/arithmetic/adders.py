@@ -242,6 +242,23 @@ def column_counts(height: int) -> Counts:
     return FULL_ADDER.in_rounds((height - 1) // 2, rounds) + HALF_ADDER * (1 - height % 2)
 
 
+def count_ones(column: Sequence[int], clean: Iterator[int]) -> tuple[list[Op], list[int]]:
+    """The gates that count the set qubits in place, and the qubits of the count, least significant first."""
+    ops: list[Op] = []
+    bits = []
+    while column:
+        gates, low, column = add_column(column, clean)
+        ops += gates
+        bits.append(low)
+    return ops, bits
+
+
+@cache
+def counting_counts(height: int) -> Counts:
+    """Of `count_ones`."""
+    return column_counts(height) + counting_counts(height // 2) if height > 1 else Counts()
+
+
 def copy_parities(supports: np.ndarray, negated: np.ndarray, targets: Sequence[int]) -> list[Op]:
     """XORs each row's parity, or its negation, into a qubit of its own."""
     ops = [gate("x", targets[row]) for row in np.flatnonzero(negated).tolist()]

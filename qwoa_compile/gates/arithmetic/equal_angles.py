@@ -48,16 +48,11 @@ def batchings(terms: int) -> list[Batching]:
 
 
 @cache
-def _counting(parities: int) -> Counts:
-    """Counting that many qubits, one way."""
-    return adders.column_counts(parities) + _counting(parities // 2) if parities > 1 else Counts()
-
-
-@cache
 def _batch(parities: int, gradient: bool) -> Counts:
     """All of a batch but the copying of its parities."""
     bits = parities.bit_length()
-    return _counting(parities) * 2 + (adders.ripple_counts(bits) + ROTATION if gradient else ROTATION.in_rounds(bits))
+    turning = adders.ripple_counts(bits) + ROTATION if gradient else ROTATION.in_rounds(bits)
+    return adders.counting_counts(parities) * 2 + turning
 
 
 def _gradient(bits: int) -> Counts:
@@ -200,14 +195,9 @@ class EqualAngles:
 
     def _count(self, batch: Series) -> tuple[list[Op], list[int]]:
         """The gates that count a batch's odd parities, and the qubits of the count. A minus sign negates a parity."""
-        column: Sequence[int] = range(self.first, self.first + len(batch))
-        ops, clean = adders.copy_parities(batch.supports, batch.coefficients < 0, column), count(column[-1] + 1)
-        weight = []
-        while column:
-            gates, low, column = adders.add_column(column, clean)
-            ops += gates
-            weight.append(low)
-        return ops, weight
+        column = range(self.first, self.first + len(batch))
+        adding, weight = adders.count_ones(column, count(column.stop))
+        return adders.copy_parities(batch.supports, batch.coefficients < 0, column) + adding, weight
 
     def counts(self) -> Counts:
         series, left = self._sorted, self._batch_of < 0

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
-from qwoa_compile.gates.arithmetic.adders import add_column, column_counts
+from qwoa_compile.gates.arithmetic.adders import count_ones, counting_counts
 from qwoa_compile.gates.arithmetic.piece import TemporaryAnds
 from qwoa_compile.gates.elements.block import Block, Claim, Step
 from qwoa_compile.gates.elements.counts import CLIFFORD, ROTATION, Counts, total
@@ -57,18 +57,12 @@ class CountedTurns(Block):
         return 2 * self.bits - self.bits.bit_count()
 
     def ops(self) -> list[Op]:
-        column, clean = list(range(self.bits)), count(self.bits)
-        adding: list[Op] = []
-        turns: list[Op] = []
-        while column:
-            gates, low, column = add_column(column, clean)
-            adding += gates
-            turns.append(rotation("rz", low, 2.0 * 2 ** len(turns), 0))
+        adding, weight = count_ones(range(self.bits), count(self.bits))
+        turns = [rotation("rz", qubit, 2.0 * 2**place, 0) for place, qubit in enumerate(weight)]
         return adding + turns + inverse(adding)
 
     def counts(self) -> Counts:
-        places = range(self.bits.bit_length())
-        return total(column_counts(self.bits >> place) for place in places) * 2 + ROTATION.in_rounds(len(places))
+        return counting_counts(self.bits) * 2 + ROTATION.in_rounds(self.bits.bit_length())
 
 
 class CountedPlan(MixerPlan):
