@@ -148,7 +148,7 @@ def advise(
     if not (most and program.schedule.sigma):
         return Advice(name, "With no layers, or a constant objective, nothing can beat random guessing.")
     layer_counts = [most] if program.schedule.angles is not None else sorted({most, *(p for p in _LAYERS if p < most)})
-    narrowed = (within_target(program, each, target) for each in within_budget(program, options))
+    narrowed = (within_target(program, each.options, target) for each in within_budget(program, options))
     fitting = [each for each in narrowed if target.fits(lower(program, each).qubits)]
     if not fitting:
         return Advice(name, f"No circuit fits on {target.name}.")

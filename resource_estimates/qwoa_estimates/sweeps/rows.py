@@ -7,11 +7,11 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from qwoa_compile.errors import InputError
-from qwoa_compile.gates.plan import TooFewAncillasError, lower
+from qwoa_compile.gates.plan import Lowered, TooFewAncillasError, lower
 from qwoa_compile.ir.program import Program, make_program, require_program
 from qwoa_compile.limits import MAX_GATES, check_limit
 from qwoa_compile.options import CircuitOptions
-from qwoa_estimates.counts.counting import count, subject_of
+from qwoa_estimates.counts.counting import counted, subject_of
 from qwoa_estimates.counts.estimates import (
     Compiled,
     Estimate,
@@ -160,13 +160,15 @@ def distinct(options: Sequence[CircuitOptions], factors: FactorTypes) -> list[Ci
     return found
 
 
-def within_budget(program: Program, options: Sequence[CircuitOptions]) -> list[CircuitOptions]:
-    """The distinct `options` whose ancillas are enough for the program. If none has enough, the first is refused."""
+def within_budget(program: Program, options: Sequence[CircuitOptions]) -> list[Lowered]:
+    """The plans of the distinct `options` whose ancillas are enough. If none has enough, the first is refused.
+
+    While a plan is held, `lower` reuses its work.
+    """
     kept, refusals = [], []
     for each in distinct(options, factor_types(program.space)):
         try:
-            lower(program, each)
-            kept.append(each)
+            kept.append(lower(program, each))
         except TooFewAncillasError as refusal:
             refusals.append(refusal)
     if refusals and not kept:
@@ -176,13 +178,14 @@ def within_budget(program: Program, options: Sequence[CircuitOptions]) -> list[C
 
 def _count_within(program: Program, options: CircuitOptions, name: str, compilation: Compilation | None) -> Estimate:
     """Count the circuit that would be compiled, which takes no more ancillas than the target has room for."""
+    lowered = lower(program, options)  # While this plan is held, `lower` reuses its work.
     if compilation:
         from qwoa_backends.compiler.pipeline import within_target
 
-        narrowed = within_target(program, options, compilation.target)
-        if compilation.target.fits(lower(program, narrowed).qubits):
-            options = narrowed
-    return count(program, options, name)
+        narrowed = lower(program, within_target(program, options, compilation.target))
+        if compilation.target.fits(narrowed.qubits):
+            lowered = narrowed
+    return counted(lowered, name)
 
 
 def _row(subject: Subject, cell: Callable[[], Estimate]) -> Estimate:

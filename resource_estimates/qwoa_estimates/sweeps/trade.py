@@ -39,7 +39,7 @@ def sweep_ancillas(program: Program, options: Sequence[CircuitOptions] = BOTH_EN
         for each in options
         for goal in (EXTREMES if each.optimize == "balanced" else (each.optimize,))
     ]
-    circuits = [lowered for aim in within_budget(program, aims) for lowered in _circuits(program, aim)]
+    circuits = [lowered for aim in within_budget(program, aims) for lowered in _circuits(program, aim.options)]
     exact = sum(lowered.counts().gates for lowered in circuits) <= _MAX_MEASURED_GATES
     return Estimates(counted(lowered, name, measure_depth=exact) for lowered in circuits)
 
