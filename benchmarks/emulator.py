@@ -7,7 +7,6 @@ import numpy as np
 import qwoa_backends as qb
 import qwoa_compile as qc
 from benchmarks.markdown import table
-from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_backends.execution.emulator import method_for
 from qwoa_compile.ir.objective import evaluate
 
@@ -45,7 +44,7 @@ def row(example: str, p: int, target: str, shots: int) -> list[object]:
         f"{shots:,}",
     ]
     shares = [kept(values, ideal, seen, shots) for values in (ideal, evaluate(program.score_terms, solutions))]
-    return [example, p, target, *size, f"{success_probability(circuit):.2f}", *shares]
+    return [example, p, target, *size, f"{circuit.success_probability:.2f}", *shares]
 
 
 def section() -> str:

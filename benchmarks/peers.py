@@ -1,12 +1,11 @@
 """Qiskit and pytket on the same jobs as ours, each given several inputs so that it shows its best."""
 
-import math
 import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
-from qwoa_backends.circuit.formats.tket_circuits import TKET_TYPES
+from qwoa_backends.circuit.formats.tket_circuits import add_op, tk1_rotations
 from qwoa_backends.circuit.placed import Placed, Segment
 from qwoa_backends.compiler.passes.colouring import edge_rounds
 from qwoa_backends.compiler.rebase import rebase
@@ -186,8 +185,8 @@ def pytket(ops: list[Op], width: int, target: Target) -> PeerCircuit:
     from pytket.circuit import Circuit, Node, OpType
 
     circuit = Circuit(width)
-    for name, qubits, angle, *_ in map(as_rotation, ops):
-        circuit.add_gate(TKET_TYPES[name], [] if name in ("h", "cx") else [angle / math.pi], list(qubits))
+    for op in ops:
+        add_op(circuit, op)
     circuit.measure_all()
     pipeline = [passes.FullPeepholeOptimise()]
     if target.edges is not None:
@@ -211,6 +210,5 @@ def pytket(ops: list[Op], width: int, target: Target) -> PeerCircuit:
         elif command.op.type == OpType.Measure:
             measured += on
         else:
-            turns = zip(("rz", "rx", "rz"), reversed(command.op.params), strict=True)
-            found += [rotation(axis, on[0], math.pi * angle) for axis, angle in turns]
+            found += tk1_rotations(command.op.params, on[0])
     return PeerCircuit(found, measured)

@@ -45,6 +45,14 @@ def ours(problem: qc.Problem, p: int, precision: str = "double", repeats: int = 
     return timed(job, repeats)
 
 
+def by_scipy(program: qc.Program, graph: Any, values: np.ndarray) -> np.ndarray:
+    """The final state, from the walk's graph as a matrix or operator and each solution's value in the phase."""
+    state = np.full(len(values), len(values) ** -0.5, dtype=complex)
+    for angle, t in program.layers():
+        state = expm_multiply(-1j * t * graph, np.exp(-1j * angle * values) * state, traceA=0)
+    return state
+
+
 def on_qsim(circuit_of: Callable[[int], cirq.Circuit], repeats: int) -> tuple[float, int, np.ndarray]:
     """Ten layers at the fusion size that is fastest for two. Building the circuit is not timed."""
 
@@ -94,13 +102,7 @@ def speed_rows() -> list[list[str]]:
     program = PUBLISHED[-1].program()
     graph, values = transposition_graph(9).astype(complex), all_values(program.space, program.phase_terms)
 
-    def by_scipy() -> np.ndarray:
-        state = np.full(len(values), len(values) ** -0.5, dtype=complex)
-        for angle, t in program.layers():
-            state = expm_multiply(-1j * t * graph, np.exp(-1j * angle * values) * state, traceA=0)
-        return state
-
-    theirs, state = timed(by_scipy)
+    theirs, state = timed(lambda: by_scipy(program, graph, values))
     mine, result = ours(program.problem, 20, **PUBLISHED[-1].ramp)
     return [*rows, row("the paper's QAP, p=20, double", "SciPy `expm_multiply`", theirs, mine, state, result)]
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import LinearOperator, expm_multiply
+from scipy.sparse.linalg import LinearOperator
 
 import qwoa_compile as qc
 from benchmarks.markdown import table
-from benchmarks.simulation import ours, row, timed
+from benchmarks.simulation import by_scipy, ours, row, timed
 from qwoa_compile.gates.plan import lower
 from qwoa_compile.ir.values import all_values
 from qwoa_compile.simulation.trotter import trotter_state
@@ -118,13 +118,7 @@ def speed_row(n: int = 24, choose: int = 12) -> list[str]:
 
     graph = LinearOperator((len(subsets),) * 2, moved, moved, moved, complex, moved)
 
-    def by_scipy() -> np.ndarray:
-        state = np.full(len(values), len(values) ** -0.5, dtype=complex)
-        for angle, t in program.layers():
-            state = expm_multiply(-1j * t * graph, np.exp(-1j * angle * values) * state, traceA=0)
-        return state
-
-    theirs, state = timed(by_scipy)
+    theirs, state = timed(lambda: by_scipy(program, graph, values))
     mine, result = ours(problem, LAYERS)
     return row(f"portfolio, {choose} of {n}, double", "SciPy `expm_multiply`", theirs, mine, state, result)
 

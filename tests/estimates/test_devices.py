@@ -6,7 +6,6 @@ import pytest
 import qwoa_compile as qc
 from qwoa_backends import compile_program, load_target
 from qwoa_backends.circuit.compiled import Gate
-from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_estimates import Compilation, advise
 from qwoa_estimates.sweeps.devices import shot_seconds
 from qwoa_estimates.sweeps.shots import shots_for
@@ -49,7 +48,7 @@ def test_the_advice_can_be_followed():
     program = qc.make_program(problem, best.p, gamma=best.gamma, t=best.t, beta=best.beta)
     ideal, success = (
         qc.simulate(program),
-        success_probability(compile_program(program, ION_TRAP, best.options, level=0)),
+        compile_program(program, ION_TRAP, best.options, level=0).success_probability,
     )
     assert best.options.encoding == "binary" and advice.guess_probability == ideal.optimal_solutions / 32
     assert best.chance == pytest.approx(success * ideal.probability_of_optimum + (1 - success) * 2 / 32)

@@ -73,12 +73,6 @@ def expected_errors(circuit: NativeCircuit) -> ExpectedErrors | None:
     return ExpectedErrors(gates, idle, readout, circuit.target.gate_times)
 
 
-def success_probability(circuit: NativeCircuit) -> float | None:
-    """The chance that a shot meets no error, under the model of `ExpectedErrors`."""
-    errors = expected_errors(circuit)
-    return None if errors is None else math.exp(-errors.total)
-
-
 def waits(circuit: NativeCircuit) -> Iterator[Wait]:
     """Every wait that counts, in the order of the gates. There are none without gate times.
 

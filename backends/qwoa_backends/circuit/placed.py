@@ -41,3 +41,14 @@ class Placed(NamedTuple):
     @property
     def end(self) -> Layout:
         return self.segments[-1].layout if self.segments else self.start
+
+    @property
+    def edits(self) -> tuple[str, ...]:
+        """How the source differs from the program's own circuit."""
+        return () if self.source is None else self.source.edits
+
+    @property
+    def touched(self) -> set[int]:
+        """Where the qubits start, and wherever a gate acts. Layers share their lists of gates, so each is read once."""
+        distinct = {id(segment.ops): segment.ops for segment in self.segments}.values()
+        return {*self.start, *(qubit for ops in distinct for op in ops for qubit in op.qubits)}

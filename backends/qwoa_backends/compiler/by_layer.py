@@ -30,7 +30,7 @@ def best_by_layer(
     phase: RepeatedPhase, job: Job, target: Target, chip: Chip, settings: Settings, report: Callable[[int, int], None]
 ) -> list[Placed]:
     """The best circuit found or, where one-qubit gates could change the order, the best few."""
-    layers, site = len(phase.uses), {label: place for place, label in enumerate(chip.labels.tolist())}
+    layers, site = len(phase.uses), chip.site_of
     calibrated = bool(target.calibration and target.calibration.has_errors)
     cost, idle = chip.cost.tolist(), chip.idle.tolist()
 

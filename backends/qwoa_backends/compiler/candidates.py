@@ -155,7 +155,7 @@ def _qubits_differ(target: Target) -> bool:
 
 def _written(placed: Placed, chip: "Chip | None" = None) -> Candidate:
     """A circuit that is already written out, priced by the chip's edges or else by its count of two-qubit gates."""
-    site = {label: place for place, label in enumerate(chip.labels.tolist())} if chip else {}
+    site = chip.site_of if chip else {}
 
     def price(a: int, b: int) -> float:
         return float(chip.cost[site[a], site[b]]) if chip else 1.0

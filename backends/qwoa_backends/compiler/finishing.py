@@ -23,8 +23,7 @@ def as_played(placed: Placed, job: Job, target: Target) -> Placed:
 def finished(placed: Placed, job: Job, target: Target, level: int) -> CompiledCircuit:
     if level:
         placed = as_played(placed, job, target)
-    distinct = {id(segment.ops): segment.ops for segment in placed.segments}.values()
-    qubits = tuple(sorted({*placed.start, *(qubit for ops in distinct for op in ops for qubit in op.qubits)}))
+    qubits = tuple(sorted(placed.touched))
     if level == 0 and target.gate_set == "cx" and not target.one_way:
         gates = transcribe(placed.segments)
     else:

@@ -121,7 +121,9 @@ def _trajectories(
     qubits = {label: cirq.LineQubit(label) for label in circuit.qubits}
     operations: list[cirq.Operation] = []
     idle = _idle_errors(circuit)
-    for position, (gate, operation) in enumerate(zip(circuit.gates, cirq_operations(circuit, qubits), strict=True)):
+    for position, (gate, operation) in enumerate(
+        zip(circuit.gates, cirq_operations(circuit.gates, qubits), strict=True)
+    ):
         operations += [cirq.asymmetric_depolarize(x, y, z).on(qubits[qubit]) for qubit, x, y, z in idle[position]]
         operations.append(operation)
         if probability := _pauli_probability(gate, calibration):

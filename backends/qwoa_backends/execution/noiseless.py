@@ -8,7 +8,7 @@ import numpy as np
 from qwoa_backends.circuit.compiled import CompiledCircuit
 from qwoa_backends.execution.child import call_in_child
 from qwoa_backends.execution.draws import drawn_indices
-from qwoa_backends.targets.native_gates import NATIVE_GATES, Gate
+from qwoa_backends.targets.native_gates import Gate
 from qwoa_compile.errors import InputError
 from qwoa_compile.limits import check_memory
 from qwoa_compile.progress import Progress
@@ -53,17 +53,15 @@ def _in_stages(
 ) -> np.ndarray:
     import cirq
 
+    from qwoa_backends.circuit.formats.cirq_circuits import cirq_operations
     from qwoa_backends.execution.qsim_setup import qsim_simulator
 
     simulator, qubits, state = qsim_simulator(seed), {label: cirq.LineQubit(label) for label in labels}, None
     for stage in range(stages):
         start, end = len(gates) * stage // stages, len(gates) * (stage + 1) // stages
         progress("Gates on qsim", start, len(gates))
-        operations = (
-            NATIVE_GATES[name].cirq(cirq, *angles).on(*map(qubits.get, on)) for name, on, angles in gates[start:end]
-        )
         # qsim would leave out a qubit that has no gate in this stage.
-        part = cirq.Circuit(cirq.I.on_each(qubits.values()), operations)
+        part = cirq.Circuit(cirq.I.on_each(qubits.values()), cirq_operations(gates[start:end], qubits))
         _, state, _ = simulator.simulate_into_1d_array(part, initial_state=state)
     progress("Gates on qsim", len(gates), len(gates))
     assert state is not None

@@ -1,7 +1,7 @@
 """A budget of shots spent in one round, or in the paper's sampled loop, on any back end."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -38,7 +38,7 @@ class RoundResult(Displayed):
         return {"place": self.place, "samples": self.samples, "estimate": self.estimate}
 
     def _rows(self) -> Iterable[Mapping[str, Any]]:
-        return map(asdict, self.samples.solutions)
+        return self.samples._rows()
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,7 +66,7 @@ class Sampled(Displayed):
         return {"samples": self.samples, "rounds": len(self.rounds)}
 
     def _rows(self) -> Iterable[Mapping[str, Any]]:
-        return map(asdict, self.samples.solutions)
+        return self.samples._rows()
 
 
 def check_shots(shots: int) -> None:

@@ -67,11 +67,11 @@ def choose_simulator(circuit: CompiledCircuit, budget: list[int], backend: Simul
     program, automatic, reason = circuit.require_program("run"), backend == "auto", ""
     if automatic:
         objection = _objection_to_qsim(circuit, budget)
-        backend = "qsim" if objection is None else "braket-local" if _is_edited(circuit) else "feasible"
+        backend = "qsim" if objection is None else "braket-local" if circuit.placed.edits else "feasible"
         reason = f", as {objection}" if objection else ""
     check_run(program.space, len(circuit.qubits), max(budget), backend)
     if backend == "feasible":
-        if _is_edited(circuit):
+        if circuit.placed.edits:
             raise InputError(
                 "The circuit was edited, and `backend='feasible'` would not see that. Use `backend='auto'`."
             )
@@ -102,7 +102,7 @@ def _objection_to_qsim(circuit: CompiledCircuit, budget: list[int]) -> str | Non
     """Why "auto" passes over qsim, or None. It goes by counts of gates and not by the clock, so a seed repeats."""
     if not _has_qsim():
         return "qsim is not installed"
-    if _is_edited(circuit):  # Only its gates can run it.
+    if circuit.placed.edits:  # Only its gates can run it.
         return None
     run = (circuit.require_program("run").space, len(circuit.qubits), max(budget))
     if not _fits(*run, "qsim"):
@@ -110,10 +110,6 @@ def _objection_to_qsim(circuit: CompiledCircuit, budget: list[int]) -> str | Non
     if (seconds := len(budget) * qsim_seconds(circuit)) > QUICK_SECONDS and _fits(*run, "feasible"):
         return f"qsim would take about {duration(seconds)} over {_size(circuit)}"
     return None
-
-
-def _is_edited(circuit: CompiledCircuit) -> bool:
-    return bool(circuit.placed.source and circuit.placed.source.edits)
 
 
 def _size(circuit: CompiledCircuit) -> str:

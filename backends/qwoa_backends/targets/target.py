@@ -13,6 +13,7 @@ from qwoa_backends.targets.graphs import Edge as Edge
 from qwoa_backends.targets.graphs import ordered_edge, qubit_label, spreading_from
 from qwoa_compile.display import Displayed
 from qwoa_compile.errors import InputError
+from qwoa_compile.ir.checks import set_fields
 
 TASK_FEE = 0.30
 """What Braket charges for a task on any QPU, in US dollars, on top of its shots."""
@@ -74,22 +75,18 @@ class Target(Displayed):
             if not isinstance(self.calibration, Calibration) or self.qubits is None:
                 raise InputError(f"{self.name} cannot be calibrated. Give a `Calibration`, and `qubits` or `edges`.")
             pairs = combinations(self.qubits, 2) if self.edges is None else self.edges
-            self._store(calibration=self.calibration.covering(self.qubits, pairs))
-
-    def _store(self, **fields: object) -> None:
-        for name, value in fields.items():
-            object.__setattr__(self, name, value)
+            set_fields(self, calibration=self.calibration.covering(self.qubits, pairs))
 
     def _store_connectivity(self) -> None:
         if self.edges is not None:
-            self._store(edges=tuple(sorted(set(map(ordered_edge, self.edges)))))
+            set_fields(self, edges=tuple(sorted(set(map(ordered_edge, self.edges)))))
         ends = {qubit for edge in self.edges or () for qubit in edge}
         if self.qubits is None and self.edges is None:
             return
         if isinstance(self.qubits, Integral):
             raise InputError(f"The `qubits` of {self.name} are labels, not a number. Use range({self.qubits}).")
         qubits = ends if self.qubits is None else set(map(qubit_label, self.qubits))
-        self._store(qubits=tuple(sorted(qubits)))
+        set_fields(self, qubits=tuple(sorted(qubits)))
         if not qubits:
             raise InputError(f"{self.name} has no qubits. Give `qubits` or `edges`.")
         if strays := ends - qubits:
@@ -107,7 +104,7 @@ class Target(Displayed):
                 raise InputError(f"{self.name} has no edge {min(strays)}. Take it out of `one_way` and `without_rzz`.")
             if both := set(one_way) & {pair[::-1] for pair in one_way}:
                 raise InputError(f"`one_way` has {min(both)} in both directions. Leave a two-way edge out of it.")
-        self._store(one_way=frozenset(one_way), without_rzz=without_rzz)
+        set_fields(self, one_way=frozenset(one_way), without_rzz=without_rzz)
 
     @property
     def native(self) -> GateSet:

@@ -16,12 +16,8 @@ _NO_BOUNDARIES = (
 )
 
 
-def edits_of(circuit: CompiledCircuit) -> tuple[str, ...]:
-    return () if circuit.placed.source is None else circuit.placed.source.edits
-
-
 def is_programs_own(circuit: CompiledCircuit) -> bool:
-    return circuit.program is not None and not edits_of(circuit)
+    return circuit.program is not None and not circuit.placed.edits
 
 
 def check_routed(
@@ -36,7 +32,7 @@ def check_routed(
         elif merged:
             return undecided("whole state", _NO_BOUNDARIES)
         else:
-            checks = edited.against_own_gates(simulator, simulator.unoptimised(), seed)
+            checks = edited.against_own_gates(simulator, simulator.unoptimised, seed)
             found = summarised(checks, len(simulator.segments), progress)
             found = _described(found, "Each step was held against its unoptimised gates on random basis states.")
         return with_unedited_stages(found, circuit, simulator, seed, progress)
@@ -58,8 +54,8 @@ def with_unedited_stages(
     if not found.ok:
         return found
     missed, source, detail = set(found.not_covered), circuit.placed.source, found.detail
-    unoptimised = simulator.unoptimised()
     if found.method != "whole state" or not whole_state.cirq_can_simulate(circuit.placed):
+        unoptimised = simulator.unoptimised
         own = summarised(edited.against_cirqs_matrices(circuit, unoptimised, seed), len(unoptimised.segments), progress)
         if not own.ok:
             return replace(own, detail=f"{detail} {own.detail}")
@@ -70,7 +66,7 @@ def with_unedited_stages(
         missed.update(STAGES)
         detail += " It has no program, so nothing says that it is the algorithm."
     else:
-        checker = BlockChecker(circuit, unoptimised if is_merged(circuit.placed) else simulator, seed)
+        checker = BlockChecker(circuit, simulator.unoptimised if is_merged(circuit.placed) else simulator, seed)
         kept = [stage for stage in STAGES if stage not in source.edited_stages]
         if (places := edited.places_of_program(circuit, checker.steps, kept)) is None:
             return failure("block by block", f"{detail} But a stage that was not edited lacks one of its steps.")

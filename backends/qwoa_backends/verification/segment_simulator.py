@@ -6,7 +6,7 @@ from itertools import accumulate, groupby
 
 import numpy as np
 
-from qwoa_backends.circuit.placed import Placed, Segment
+from qwoa_backends.circuit.placed import Layout, Placed, Segment
 from qwoa_backends.compiler.rebase import transcribe
 from qwoa_backends.compiler.tket.stretches import steps_of
 from qwoa_backends.verification.gate_arrays import GateArrays, gate_arrays
@@ -25,7 +25,7 @@ class SegmentSimulator:
         self.gates = gate_arrays((gate for segment in self.segments for gate in transcribe([segment])), self.index)
         self._starts = [0, *accumulate(len(segment.ops) for segment in self.segments)]
         self._layouts = [placed.start, *(segment.layout for segment in self.segments)]
-        self._columns: dict[int, np.ndarray] = {}
+        self._last_places: tuple[Layout, np.ndarray] | None = None
 
     @cached_property
     def played(self) -> GateArrays:
@@ -35,6 +35,7 @@ class SegmentSimulator:
         kept = (segment._replace(ops=segment.played) for segment in self.segments)
         return gate_arrays((gate for segment in kept for gate in transcribe([segment])), self.index)
 
+    @cached_property
     def unoptimised(self) -> "SegmentSimulator":
         """The same steps in their blocks' own gates, on the same columns, and with no qubit moved."""
         wires = tuple(range(len(self.placed.start)))
@@ -75,8 +76,7 @@ class SegmentSimulator:
 
     def _places(self, boundary: int) -> np.ndarray:
         layout = self._layouts[boundary]
-        if id(layout) not in self._columns:
-            self._columns = {id(layout): np.array([self.index[label] for label in layout])}
-            spare = np.setdiff1d(np.arange(len(self.index)), self._columns[id(layout)])
-            self._columns[id(layout)] = np.concatenate([self._columns[id(layout)], spare])
-        return self._columns[id(layout)]
+        if self._last_places is None or self._last_places[0] is not layout:
+            used = np.array([self.index[label] for label in layout])
+            self._last_places = layout, np.concatenate([used, np.setdiff1d(np.arange(len(self.index)), used)])
+        return self._last_places[1]

@@ -9,7 +9,7 @@ from qwoa_backends.circuit.validation import faults
 from qwoa_backends.verification.ends import ends_fault
 from qwoa_backends.verification.gate_arrays import gate_arrays
 from qwoa_backends.verification.result import TOLERANCE, Verification, failure
-from qwoa_backends.verification.routed import check_routed, edits_of
+from qwoa_backends.verification.routed import check_routed
 from qwoa_backends.verification.segment_simulator import SegmentSimulator
 from qwoa_backends.verification.translation import translation_error
 from qwoa_compile.errors import InputError
@@ -57,7 +57,7 @@ def verify(
         from qwoa_backends.verification.written.checks import check_written
 
         found = check_written(circuit, written, registers, by_blocks, seed, progress)
-    return replace(found, edits=edits_of(circuit))
+    return replace(found, edits=circuit.placed.edits)
 
 
 def _registers_at_end(circuit: CompiledCircuit) -> tuple[tuple[int, ...], ...]:

@@ -66,7 +66,7 @@ def source_state(simulator: SegmentSimulator) -> WantedState | None:
         # `cirq.Simulator` would build the whole matrix of a user's wide gate, where this follows its decomposition.
         state = np.ravel(np.asarray(cirq.apply_unitaries(source.circuit.all_operations(), source.qubits[::-1])))
         return WantedState(np.arange(len(state)), state, TOLERANCE, "Cirq's simulation of the source circuit")
-    if (unoptimised := dense.final_state(simulator.unoptimised().gates, wires)) is None:
+    if (unoptimised := dense.final_state(simulator.unoptimised.gates, wires)) is None:
         return None
     return WantedState(np.arange(len(unoptimised)), unoptimised, TOLERANCE, "that of the source circuit's own gates")
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_backends.circuit.validation import past_gate_quota
 from qwoa_backends.compiler.pipeline import compile_program, within_target
 from qwoa_backends.targets.target import Target
@@ -242,7 +241,7 @@ def _try(program: Program, options: Sequence[CircuitOptions], compilation: Compi
         if excess := past_gate_quota(circuit):
             over_quota.append(f"{each.encoding.capitalize()} with p={schedule.p} is left out. {excess}")
             continue
-        success = success_probability(circuit) or 0.0
+        success = circuit.success_probability or 0.0
         from_random_bits = math.ldexp(ideal.optimal_solutions, -sum(map(len, circuit.registers)))
         chance = success * ideal.probability_of_optimum + (1 - success) * from_random_bits
         shots = shots_for(chance)

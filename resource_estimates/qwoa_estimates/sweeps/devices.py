@@ -3,7 +3,7 @@
 from typing import Any
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
-from qwoa_backends.circuit.fidelity import gate_seconds, success_probability
+from qwoa_backends.circuit.fidelity import gate_seconds
 from qwoa_backends.circuit.validation import size_warnings
 from qwoa_estimates.counts.estimates import Compiled
 
@@ -15,7 +15,7 @@ def compiled_figures(circuit: CompiledCircuit) -> Compiled:
         circuit.two_qubit_gates,
         circuit.depth,
         circuit.two_qubit_depth,
-        success_probability(circuit),
+        circuit.success_probability,
         shot_seconds(circuit),
         tuple(size_warnings(circuit)),
         **errors_by_cause(circuit),

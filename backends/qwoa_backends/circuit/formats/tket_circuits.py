@@ -1,13 +1,28 @@
 """Compiled circuits in pytket, whose angles are half-turns."""
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 from pytket.circuit import Bit, Circuit, OpType, Qubit
 
 from qwoa_backends.circuit.native import NativeCircuit
 from qwoa_backends.targets.native_gates import NATIVE_GATES, expressible
+from qwoa_compile.gates.elements.ops import Op, as_rotation, rotation
 
 TKET_TYPES = {name: getattr(OpType, kind.pytket) for name, kind in NATIVE_GATES.items() if kind.pytket}
+
+
+def add_op(circuit: Circuit, op: Op) -> None:
+    """Appends a one-qubit gate, cx or zz that has no slot."""
+    name, qubits, angle = as_rotation(op)[:3]
+    circuit.add_gate(TKET_TYPES[name], [] if name in ("h", "cx") else [angle / math.pi], list(qubits))
+
+
+def tk1_rotations(half_turns: Iterable[Any], qubit: int) -> list[Op]:
+    """pytket's TK1(a, b, c), which is rz(a)·rx(b)·rz(c), in the order that its rotations act."""
+    a, b, c = (math.pi * float(angle) for angle in half_turns)
+    return [rotation("rz", qubit, c), rotation("rx", qubit, b), rotation("rz", qubit, a)]
 
 
 def tket_circuit(circuit: NativeCircuit, measure: bool = True) -> Circuit:

@@ -4,11 +4,10 @@ It is given a few qubits' worth of gates at a time. Such windows repeat, so most
 and qubits are back in their own basis between windows, which lets `verify` follow them.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 
 from qwoa_backends.compiler.passes.synthesis import Synthesis
-from qwoa_compile.gates.elements.ops import FIXED, Op, as_rotation, cx, place, rotation
+from qwoa_compile.gates.elements.ops import FIXED, Op, cx, place
 
 _WINDOW_QUBITS = 6
 
@@ -70,15 +69,14 @@ def _through_tket(ops: Sequence[Op], width: int) -> Synthesis:
     from pytket.circuit import Circuit, OpType
     from pytket.passes import PeepholeOptimise2Q
 
-    from qwoa_backends.circuit.formats.tket_circuits import TKET_TYPES
+    from qwoa_backends.circuit.formats.tket_circuits import add_op, tk1_rotations
 
     circuit = Circuit(width)
     for position, op in enumerate(ops):
         if op.slot != FIXED or op.name == "zz":
             circuit.add_barrier(list(op.qubits), data=str(position))
         else:
-            name, qubits, angle = as_rotation(op)[:3]
-            circuit.add_gate(TKET_TYPES[name], [] if name in ("h", "cx") else [angle / math.pi], list(qubits))
+            add_op(circuit, op)
     PeepholeOptimise2Q().apply(circuit)
 
     cleaned = []
@@ -88,8 +86,7 @@ def _through_tket(ops: Sequence[Op], width: int) -> Synthesis:
             cleaned.append(ops[int(command.op.data)]._replace(qubits=on))  # type: ignore[attr-defined]
         elif command.op.type == OpType.CX:
             cleaned.append(cx(*on))
-        else:  # TK1(a, b, c) is rz(a)·rx(b)·rz(c).
-            turns = zip(("rz", "rx", "rz"), reversed(command.op.params), strict=True)
-            cleaned += [rotation(axis, on[0], math.pi * float(angle)) for axis, angle in turns]
+        else:
+            cleaned += tk1_rotations(command.op.params, on[0])
     wire = {output.index[0]: start.index[0] for start, output in circuit.implicit_qubit_permutation().items()}
     return Synthesis.of(cleaned, tuple(wire[qubit] for qubit in range(width)))

@@ -36,6 +36,11 @@ class Chip(NamedTuple):
     """The share of a step that its pulse takes, or 0 if that is unknown."""
 
     @property
+    def site_of(self) -> dict[int, int]:
+        """Each label's site."""
+        return {label: site for site, label in enumerate(self.labels.tolist())}
+
+    @property
     def near(self) -> list[list[int]]:
         """`neighbours` as plain lists."""
         return [[site for site in row if site != NOWHERE] for row in self.neighbours.tolist()]

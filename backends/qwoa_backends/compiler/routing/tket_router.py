@@ -20,8 +20,7 @@ def tket_route(circuit: Placed, chip: Chip, placement: Mapping[int, int] | None 
     from pytket.mapping import LexiRouteRoutingMethod, MappingManager
     from pytket.placement import LinePlacement, Placement
 
-    used = {*circuit.start, *(wire for segment in circuit.segments for op in segment.ops for wire in op.qubits)}
-    wires, labels = range(max(used) + 1), chip.labels.tolist()
+    wires, labels = range(max(circuit.touched) + 1), chip.labels.tolist()
     skeleton = Circuit(len(wires))
     for segment in circuit.segments:
         if pairs := [op.qubits for op in segment.ops if op.name == "cx"]:
@@ -35,8 +34,7 @@ def tket_route(circuit: Placed, chip: Chip, placement: Mapping[int, int] | None 
     taken = [labels.index(label) for label in start.values()] or [0]
     spare = (labels[site] for site in chip.hops[taken].sum(axis=0).argsort(kind="stable"))
     for wire in wires:
-        start.setdefault(wire, -1)
-        if start[wire] < 0:
+        if wire not in start:
             start[wire] = next(label for label in spare if label not in start.values())
     Placement.place_with_map(skeleton, {Qubit(wire): Node(label) for wire, label in start.items()})
     MappingManager(device).route_circuit(skeleton, [LexiRouteRoutingMethod()])

@@ -11,13 +11,13 @@ from typing import NamedTuple
 from pytket.circuit import Circuit, Command, OpType, Qubit
 from pytket.passes import AutoRebase, BasePass, DecomposeBoxes
 
+from qwoa_backends.circuit.formats.tket_circuits import TKET_TYPES, add_op, tk1_rotations
 from qwoa_backends.circuit.placed import Layout, Placed, Segment
 from qwoa_backends.compiler.tket.stretches import merged
 from qwoa_compile.errors import InputError
-from qwoa_compile.gates.elements.ops import FIXED, Op, as_rotation, cx, rotation
+from qwoa_compile.gates.elements.ops import FIXED, Op, cx
 
-_TYPES = {"h": OpType.H, "rx": OpType.Rx, "ry": OpType.Ry, "rz": OpType.Rz, "cx": OpType.CX, "zz": OpType.ZZPhase}
-_NAMES = {kind: name for name, kind in _TYPES.items()}
+_NAMES = {TKET_TYPES[name]: name for name in ("h", "rx", "ry", "rz", "cx", "zz")}
 _REBASE = AutoRebase({*_NAMES, OpType.TK1})
 _BOUNDARY, _ROTATION = "qwoa boundary", "qwoa rotation"
 
@@ -85,11 +85,11 @@ def _to_pytket(circuit: Placed, wires: int) -> Circuit:
 
     boundary(circuit.start)
     for segment in circuit.segments:
-        for name, qubits, angle, slot in (as_rotation(op)[:4] for op in segment.ops):
-            if slot != FIXED:
-                made.add_barrier(list(qubits), data=f"{_ROTATION} {name} {float(angle)!r} {slot}")
+        for op in segment.ops:
+            if op.slot != FIXED:
+                made.add_barrier(list(op.qubits), data=f"{_ROTATION} {op.name} {float(op.angle)!r} {op.slot}")
             else:
-                made.add_gate(_TYPES[name], [] if name in ("h", "cx") else [angle / math.pi], list(qubits))
+                add_op(made, op)
         boundary(segment.layout)
     for bit, qubit in enumerate(circuit.end):
         made.Measure(qubit, bit)
@@ -100,9 +100,8 @@ def _ops(command: Command, on: tuple[int, ...]) -> Iterator[Op]:
     kind = command.op.type
     if kind == OpType.CX:
         yield cx(*on)
-    elif kind == OpType.TK1:  # TK1(a, b, c) is rz(a)·rx(b)·rz(c), in half-turns.
-        turns = zip(("rz", "rx", "rz"), reversed(command.op.params), strict=True)
-        yield from (rotation(axis, on[0], math.pi * float(angle)) for axis, angle in turns if angle)
+    elif kind == OpType.TK1:
+        yield from (op for op in tk1_rotations(command.op.params, on[0]) if op.angle)
     elif kind in _NAMES:
         yield Op(_NAMES[kind], on, 0.0 if kind == OpType.H else math.pi * float(command.op.params[0]))
     else:

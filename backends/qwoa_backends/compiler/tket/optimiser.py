@@ -59,7 +59,7 @@ def optimise_with_pytket(
 
 
 def _labels(circuit: Placed) -> set[int]:
-    return {*circuit.start, *circuit.end, *(q for s in circuit.segments for op in s.ops for q in op.qubits)}
+    return circuit.touched.union(circuit.end)
 
 
 def _two_qubit_gates(ops: Sequence[Op], has_zz: bool) -> int:

@@ -8,7 +8,6 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from qwoa_backends.circuit.compiled import CompiledCircuit
-from qwoa_backends.circuit.fidelity import success_probability
 from qwoa_compile.errors import QwoaError
 from qwoa_compile.ir.spaces.space import Ramp
 from qwoa_compile.options import CircuitOptions
@@ -72,7 +71,7 @@ class Round:
 def round_of(circuit: CompiledCircuit, shots: list[int]) -> Round:
     schedule = circuit.require_program("run").schedule
     gates = (circuit.one_qubit_gates, circuit.two_qubit_gates, circuit.two_qubit_depth, circuit.depth)
-    size = CircuitSize(len(circuit.qubits), *gates, success_probability(circuit))
+    size = CircuitSize(len(circuit.qubits), *gates, circuit.success_probability)
     tasks = [Task(count) for count in shots]
     ramp, decoded_cx = Ramp(schedule.gamma, schedule.t, schedule.beta), tuple((a, b) for a, b in circuit.decoded_cx)
     return Round(ramp, size, circuit.qubits, circuit.registers, tasks, decoded_cx)
