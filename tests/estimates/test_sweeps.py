@@ -4,11 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
+import sympy
 
 import qwoa_compile as qc
 from qwoa_backends import compile_program, load_target
 from qwoa_backends.compiler import pipeline
-from qwoa_estimates import Compilation, Family, Workers, sweep_family
+from qwoa_estimates import Compilation, Family, Workers, sweep_family, sweep_programs
 from qwoa_estimates.families import instances
 from qwoa_estimates.families.sizes import parse_sizes
 
@@ -76,3 +77,9 @@ def test_a_malformed_scheduler_address(address):
     pytest.importorskip("distributed")
     with pytest.raises(qc.InputError, match="Cannot reach"):
         Workers(scheduler=address).run("", [os.getpid])
+
+
+def test_a_symbol_is_not_simulated_even_where_the_objective_is_constant():
+    problem = qc.Problem(qc.Permutations(3), qc.Objective("min", []))
+    rows = sweep_programs([("flat", qc.make_program(problem, 2, gamma=sympy.Symbol("g"), t=1.0))])
+    assert [(row.error, row.logical.trotter_distance) for row in rows] == [(None, None)] * 2

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from qwoa_compile.ir.program import Program
-from qwoa_compile.ir.schedule import is_symbolic
 from qwoa_compile.ir.spaces import Space
 from qwoa_compile.options import CircuitOptions
 from qwoa_estimates.counts.estimates import Estimate
@@ -53,7 +52,7 @@ def walk_options(options: CircuitOptions) -> CircuitOptions:
 
 def simulated_probability(program: Program, options: CircuitOptions) -> OptimumProbability | None:
     """That a shot without errors shows a valid optimum, or None if that is not quick to find or there is none."""
-    if not _has_numbers(program) or not is_quick_to_simulate(program.space, program.schedule.p):
+    if program.schedule.is_symbolic or not is_quick_to_simulate(program.space, program.schedule.p):
         return None
     from qwoa_compile.simulation.exact import simulate
     from qwoa_compile.simulation.trotter import can_trotterise, trotter_state
@@ -68,12 +67,8 @@ def simulated_probability(program: Program, options: CircuitOptions) -> OptimumP
 
 
 def _trotter_distance(program: Program, options: CircuitOptions) -> float | None:
-    if not _has_numbers(program) or program.space.size > MAX_SOLUTIONS:
+    if program.schedule.is_symbolic or program.space.size > MAX_SOLUTIONS:
         return None
     from qwoa_compile.simulation.trotter import trotter_distance
 
     return trotter_distance(program, options, _MAX_TROTTER_WORK)
-
-
-def _has_numbers(program: Program) -> bool:
-    return not any(is_symbolic(angle) for layer in program.layers() for angle in layer)
