@@ -8,6 +8,7 @@ from qwoa_compile.ir.program import Problem
 from qwoa_compile.problems.drawing import Sketch
 from qwoa_compile.problems.inputs.fields import Fields, Keys
 from qwoa_compile.problems.inputs.graphs import Graph
+from qwoa_compile.problems.inputs.labels import counting
 from qwoa_compile.problems.inputs.matrices import Matrix
 from qwoa_compile.problems.inputs.pairs import Pairs
 from qwoa_compile.problems.inputs.points import Points
@@ -25,8 +26,8 @@ class NamedSolution:
 
     @classmethod
     def of(cls, problem: Problem, solution: Sequence[int]) -> "NamedSolution":
-        variables = problem.about.variable_names or [str(variable) for variable in range(problem.space.n)]
-        values = problem.about.value_names or [str(value) for value in range(problem.space.k)]
+        variables = problem.about.variable_names or counting(problem.space.n)
+        values = problem.about.value_names or counting(problem.space.k)
         return cls(problem, solution, variables, values)
 
     def members(self, value: int) -> str:

@@ -45,6 +45,11 @@ class ReadOptions:
     structure: bool | None = None
     zero_is_absent: bool = False
 
+    @property
+    def implied_problem(self) -> str | None:
+        """The problem asked for, where a file holds bare numbers. `k` alone asks for k-means."""
+        return self.problem or (None if self.k is None else "kmeans")
+
     def __post_init__(self) -> None:
         if self.problem is not None:
             object.__setattr__(self, "problem", problem_name(self.problem))

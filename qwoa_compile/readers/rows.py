@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from qwoa_compile.readers.notation import is_number
 from qwoa_compile.readers.source import LineError, Source
@@ -67,7 +68,8 @@ def separator_of(source: Source) -> str | None:
     if source.is_workbook:
         return ","
     tail = source.text[source.text.rfind("\n", 0, -_SAMPLE_CHARACTERS) + 1 :].split("\n")
-    last = [line for line in tail if line.strip(" \t;|,") and not _COMMENT.match(line)][-_SAMPLE_LINES:]
+    from_end = (line for line in reversed(tail) if line.strip(" \t;|,") and not _COMMENT.match(line))
+    last = list(islice(from_end, _SAMPLE_LINES))[::-1]
     sample = [re.sub(r'"[^"]*"', "x", line[:4096]).strip(" ") for line in last]
     for separator in "\t;|,":
         # A line of separators alone is a blank row, and one at a line's end separates nothing.

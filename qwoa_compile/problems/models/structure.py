@@ -135,15 +135,18 @@ def _grid_of(columns: Sequence[BitSum], holding: Mapping[int, list[BitSum]]) -> 
 
 def _squares_with_gaps(sums: Sequence[BitSum]) -> Iterator[Structure]:
     """Assignments that lack some cells, such as the diagonal, where a permutation is still the smaller space."""
-    import networkx as nx
-
     choices = {each.bits: each for each in sums if each.is_choice}.values()
     holding = defaultdict(list)
     for each in choices:
         for bit in each.bits:
             holding[bit].append(each)
     # Rows and columns are vertices, and a bit joins the two that hold it.
-    graph = nx.Graph((*pair, {"bit": bit}) for bit, pair in holding.items() if len(pair) == 2)
+    joins = [(*pair, {"bit": bit}) for bit, pair in holding.items() if len(pair) == 2]
+    if not joins:
+        return
+    import networkx as nx
+
+    graph = nx.Graph(joins)
     for members in nx.connected_components(graph):
         square = graph.subgraph(members)
         if any(square.degree[each] != len(each.bits) for each in members) or not nx.is_bipartite(square):

@@ -24,7 +24,7 @@ _LENGTHS = (*headings.WEIGHTS, "dist", "km", "miles", "time", "duration")
 
 def read(source: Source) -> Problem:
     options = source.options
-    problem = options.problem or (None if options.k is None else "kmeans")
+    problem = options.implied_problem
     source.text = quote_tuples(source.text)
     if problem is None:
         return _unnamed_problem(source)

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -48,8 +47,12 @@ def _has_size_header(source: Source) -> bool:
     _, first, rest = after_titles(rows(source))
     if first is None or len(first[1]) != 2 or source.options.header is not None:
         return False
-    widths = Counter(len(cells) for _, cells in rest)
-    return set(widths) == {3} and first[1][1] == str(widths[3])
+    count = 0
+    for _, cells in rest:
+        if len(cells) != 3:
+            return False
+        count += 1
+    return count > 0 and first[1][1] == str(count)
 
 
 def _attributes(data: str) -> dict[str, float | str]:

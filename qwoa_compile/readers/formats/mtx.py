@@ -33,7 +33,7 @@ def read(source: Source) -> Problem:
     except (OverflowError, ValueError) as error:
         raise InputError(f"The Matrix Market file is damaged ({error!s:.100}). Correct it.") from None
     rows, columns = values.shape
-    problem = source.options.problem or (None if source.options.k is None else "kmeans")
+    problem = source.options.implied_problem
     if problem is None:
         if rows != columns or values.diagonal().any():
             raise no_problem_for_matrix()

@@ -20,7 +20,7 @@ from qwoa_compile.readers.source import Source
 
 def read(source: Source) -> Problem:
     array = _array(source.data)
-    problem = source.options.problem or (None if source.options.k is None else "kmeans")
+    problem = source.options.implied_problem
     kind = None if problem is None else kind_of(problem)
     if kind and array.ndim == 3 and len(array) == kind.matrices:
         array = np.concatenate(array)
