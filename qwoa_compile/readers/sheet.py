@@ -108,7 +108,7 @@ class Sheet:
         for name in (names := [name.strip().casefold() for name in asked.split(",")]):
             if name not in known:
                 headings = f", or the headings {', '.join(self.headings):.200}" if self.headings else ""
-                raise InputError(f"`columns='names'` {name!r}, which is not there. Use 1 to {self.width}{headings}.")
+                raise InputError(f"`columns` names {name!r}, which is not there. Use 1 to {self.width}{headings}.")
         return [known[name] for name in names]
 
 

@@ -153,7 +153,7 @@ def _weight_columns(source: Source, sheet: Sheet, others: list[int]) -> list[int
     """The column that `weight` names, or that is headed weight, or that alone is numeric, if there is one."""
     top = sheet.headings or []
     if (asked := source.use("weight")) is not None:
-        chosen = [column for column in others if top[column].casefold() == asked.casefold()]
+        chosen = [column for column in others if top[column].casefold() == str(asked).casefold()]
         if not chosen and asked != "none":
             raise InputError(
                 f"No column is headed {asked!r:.40}. Use {', '.join([*(top[c] for c in others), 'none'])}."

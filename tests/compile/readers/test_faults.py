@@ -185,3 +185,16 @@ def test_the_size_limit_applies_after_decompression(read, monkeypatch, pack):
     monkeypatch.setattr(decoding, "MAX_FILE_BYTES", 1000)
     with pytest.raises(InputError, match="past the limit"):
         read(pack(b"0 1\n" * 251))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("x,y\n1,5.5\n2,6\n7,1\n", {"k": 2, "columns": "x,z"}, "`columns` names 'z', which is not there"),
+        ("source,target,km\na,b,2\nb,c,3\n", {"problem": "maxcut", "weight": 3}, "No column is headed 3"),
+    ],
+)
+def test_a_column_that_is_not_there_is_named(tmp_path, text, options, message):
+    (tmp_path / "data.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        load(tmp_path / "data.csv", **options)
